@@ -1,0 +1,22 @@
+namespace Wrs.Formats.Messages;
+
+public enum DecodeStatus
+{
+    /// <summary>All of the message's events, perhaps none, are in the batch.</summary>
+    Decoded,
+
+    /// <summary>The message carries nothing, as with a null value.</summary>
+    Skipped,
+
+    /// <summary>The message can never be read. None of it is in the batch.</summary>
+    Bad,
+
+    /// <summary>The message's schema cannot be fetched now. Try the same message again later.</summary>
+    Unavailable,
+}
+
+/// <summary>What became of one message.</summary>
+/// <param name="Status">The outcome.</param>
+/// <param name="Cause">For a message that was not read: why, and the remedy. Short, and safe to log.</param>
+/// <param name="FieldsSeen">For a bad message that had fields: their names. Short, and safe to log.</param>
+public readonly record struct DecodeResult(DecodeStatus Status, string? Cause = null, string? FieldsSeen = null);

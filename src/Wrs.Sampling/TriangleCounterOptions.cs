@@ -1,0 +1,30 @@
+namespace Wrs.Sampling;
+
+/// <summary>What the stream may do with an edge that is already present or absent.</summary>
+public enum RepeatPolicy
+{
+    /// <summary>Adding a present edge or removing an absent one changes nothing. Part of the memory remembers the edges seen.</summary>
+    Ignore,
+
+    /// <summary>The caller promises that adds are new and removes are present, which frees that memory for the sample.</summary>
+    Never,
+}
+
+/// <summary>The settings of a triangle counter.</summary>
+public sealed record TriangleCounterOptions
+{
+    /// <summary>The cap on all state: the sample, the seen edges, and the per-node counts and names.</summary>
+    public long MemoryBytes { get; init; } = 256L << 20;
+
+    /// <summary>The most edges that the sample holds, the paper's k. By default it follows from <see cref="MemoryBytes"/>.</summary>
+    public int? SampleSize { get; init; }
+
+    /// <summary>The waiting room's share of the sample. 0 gives TRIEST-IMPR.</summary>
+    public double Alpha { get; init; } = 0.1;
+
+    /// <summary>The same seed and the same events give the same output, bit for bit. Random by default.</summary>
+    public long? Seed { get; init; }
+
+    /// <summary>Whether the stream may repeat itself.</summary>
+    public RepeatPolicy Repeats { get; init; } = RepeatPolicy.Ignore;
+}
