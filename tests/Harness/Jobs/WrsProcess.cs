@@ -1,0 +1,91 @@
+using System.Diagnostics;
+using System.Globalization;
+using System.Net;
+using System.Runtime.InteropServices;
+
+namespace Wrs.Tests.Harness;
+
+/// <summary>The real <c>wrs</c> program, as built beside the calling assembly.</summary>
+public sealed class WrsProcess : ChildProcess
+{
+    private static readonly HttpClient Http = new(new SocketsHttpHandler { UseProxy = false }) { Timeout = Wait.Deadline };
+
+    private readonly Uri? _url;
+
+    private WrsProcess(ProcessStartInfo start, Uri? url)
+        : base(start) => _url = url;
+
+    /// <summary>The <c>dotnet</c> that runs this process.</summary>
+    public static string Dotnet { get; } = Path.GetFullPath(Path.Combine(RuntimeEnvironment.GetRuntimeDirectory(), "..", "..", "..", "dotnet"));
+
+    public Uri Url => _url ?? throw new InvalidOperationException("Start the program with Serve to give it an address.");
+
+    public static WrsProcess Start(params IEnumerable<string> arguments) => new(StartInfo(arguments, null), null);
+
+    /// <summary>Starts <c>run</c> or <c>demo</c> with HTTP on a free loopback port.</summary>
+    public static WrsProcess Serve(IEnumerable<string> arguments, IReadOnlyDictionary<string, string>? environment = null)
+    {
+        string url = $"http://127.0.0.1:{FreePort.Next()}";
+        return new(StartInfo([.. arguments, "--urls", url], environment), new Uri(url));
+    }
+
+    /// <summary>Runs a command to its end, whatever its exit code.</summary>
+    public static async Task<WrsProcess> RunAsync(params IEnumerable<string> arguments)
+    {
+        using WrsProcess process = Start(arguments);
+        await process.WaitForExitAsync();
+        return process;
+    }
+
+    /// <summary>The status is 0 while nothing listens.</summary>
+    public async Task<(HttpStatusCode Status, string Body)> GetAsync(string path)
+    {
+        try
+        {
+            using HttpResponseMessage response = await Http.GetAsync(new Uri(Url, path));
+            return (response.StatusCode, await response.Content.ReadAsStringAsync());
+        }
+        catch (HttpRequestException failure)
+        {
+            return (0, failure.Message);
+        }
+    }
+
+    /// <summary>Waits until a route answers with a status, and gives the body.</summary>
+    public async Task<string> WaitForAsync(string path, HttpStatusCode status = HttpStatusCode.OK)
+    {
+        (HttpStatusCode Status, string Body) answer = default;
+        await UntilAsync($"{status} from {path}", async () => (answer = await GetAsync(path)).Status == status);
+        return answer.Body;
+    }
+
+    public Task WaitUntilReadyAsync() => WaitForAsync("/readyz");
+
+    /// <summary>The values of the series with this name whose labels hold every given text.</summary>
+    public async Task<double[]> MetricAsync(string name, params string[] labels) =>
+    [
+        .. from line in (await WaitForAsync("/metrics")).Split('\n')
+           where line.StartsWith(name + "{", StringComparison.Ordinal) || line.StartsWith(name + " ", StringComparison.Ordinal)
+           where labels.All(line.Contains)
+           select double.Parse(line[Math.Max(name.Length, line.LastIndexOf('}') + 1)..].Trim().Split(' ')[0], CultureInfo.InvariantCulture),
+    ];
+
+    private static ProcessStartInfo StartInfo(IEnumerable<string> arguments, IReadOnlyDictionary<string, string>? environment)
+    {
+        var start = new ProcessStartInfo(Dotnet, [Path.Combine(AppContext.BaseDirectory, "wrs.dll"), .. arguments]);
+
+        // The caller's own settings must not reach the program, and a killed runtime would leave its diagnostic socket behind.
+        foreach (string name in start.Environment.Keys.Where(name => name.StartsWith("WRS_", StringComparison.Ordinal)).ToList())
+        {
+            start.Environment.Remove(name);
+        }
+
+        start.Environment.TryAdd("DOTNET_EnableDiagnostics", "0");
+        foreach (var (name, value) in environment ?? new Dictionary<string, string>())
+        {
+            start.Environment[name] = value;
+        }
+
+        return start;
+    }
+}
