@@ -19,4 +19,15 @@ public enum DecodeStatus
 /// <param name="Status">The outcome.</param>
 /// <param name="Cause">For a message that was not read: why, and the remedy. Short, and safe to log.</param>
 /// <param name="FieldsSeen">For a bad message that had fields: their names. Short, and safe to log.</param>
-public readonly record struct DecodeResult(DecodeStatus Status, string? Cause = null, string? FieldsSeen = null);
+public readonly record struct DecodeResult(DecodeStatus Status, string? Cause = null, string? FieldsSeen = null)
+{
+    internal static DecodeResult Decoded => new(DecodeStatus.Decoded);
+
+    internal static DecodeResult Skipped => new(DecodeStatus.Skipped);
+
+    internal bool Failed => Status is DecodeStatus.Bad or DecodeStatus.Unavailable;
+
+    internal static DecodeResult Bad(string cause) => new(DecodeStatus.Bad, cause);
+
+    internal static DecodeResult Of(string? fault) => fault is null ? Decoded : Bad(fault);
+}

@@ -1,0 +1,119 @@
+using System.Text.Json;
+
+namespace Wrs.Formats.Messages.Json;
+
+/// <summary>A value in a <see cref="JsonTree"/>. The default is a value that is absent, and has no children.</summary>
+internal readonly struct JsonItem(JsonTree? tree, int index)
+{
+    private const int NamesShown = 20;
+
+    public JsonTokenType Kind => tree is null ? JsonTokenType.None : tree[index].Kind;
+
+    public bool Exists => tree is not null;
+
+    public bool IsObject => Kind == JsonTokenType.StartObject;
+
+    public bool IsNullOrAbsent => Kind is JsonTokenType.None or JsonTokenType.Null;
+
+    public bool IsStringOrNumber => Kind is JsonTokenType.String or JsonTokenType.Number;
+
+    /// <summary>The name that the value has in its object.</summary>
+    public ReadOnlySpan<byte> Name => tree is null ? default : tree.Text(tree[index].Name);
+
+    /// <summary>A string's content, or the spelling of a number or literal.</summary>
+    public ReadOnlySpan<byte> Text => tree is null ? default : tree.Text(tree[index].Text);
+
+    public int ChildCount
+    {
+        get
+        {
+            int count = 0;
+            for (Children children = GetEnumerator(); children.MoveNext();)
+            {
+                count++;
+            }
+
+            return count;
+        }
+    }
+
+    /// <summary>The first member with exactly this name.</summary>
+    public JsonItem this[ReadOnlySpan<byte> name]
+    {
+        get
+        {
+            foreach (JsonItem child in this)
+            {
+                if (child.Name.SequenceEqual(name))
+                {
+                    return child;
+                }
+            }
+
+            return default;
+        }
+    }
+
+    /// <summary>The child at a position.</summary>
+    public JsonItem this[int position]
+    {
+        get
+        {
+            foreach (JsonItem child in this)
+            {
+                if (position-- == 0)
+                {
+                    return child;
+                }
+            }
+
+            return default;
+        }
+    }
+
+    public Children GetEnumerator() => new(tree, index + 1, tree is null ? 0 : tree[index].End);
+
+    /// <summary>An object's fields as paths that the user could configure, safe to log.</summary>
+    public string? ShowFields()
+    {
+        List<string> paths = [];
+        CollectPaths("", paths);
+        return paths.Count == 0 ? null : SafeText.Show(string.Join(", ", paths), 400);
+    }
+
+    private void CollectPaths(string prefix, List<string> paths)
+    {
+        for (Children children = GetEnumerator(); IsObject && paths.Count <= NamesShown && children.MoveNext();)
+        {
+            JsonItem child = children.Current;
+            string path = prefix + SafeText.Show(child.Name, 40);
+            if (child.IsObject && child[0].Exists)
+            {
+                child.CollectPaths(path + ".", paths);
+            }
+            else
+            {
+                paths.Add(paths.Count < NamesShown ? path : "...");
+            }
+        }
+    }
+
+    public struct Children(JsonTree? tree, int next, int end)
+    {
+        private int _current;
+
+        public readonly JsonItem Current => new(tree, _current);
+
+        public bool MoveNext()
+        {
+            if (next >= end)
+            {
+                return false;
+            }
+
+            _current = next;
+            next = tree![next].End;
+            return true;
+        }
+    }
+}

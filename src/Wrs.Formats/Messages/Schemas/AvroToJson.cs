@@ -1,0 +1,214 @@
+using System.Buffers;
+using System.Buffers.Binary;
+using System.Buffers.Text;
+using System.Globalization;
+using System.Numerics;
+using System.Text;
+using Avro;
+using Wrs.Formats.Messages.Json;
+
+namespace Wrs.Formats.Messages.Schemas;
+
+/// <summary>
+/// Spells one Avro value as JSON, with unions unwrapped. The library's own reader is not used because it believes the lengths
+/// that it reads, so that a few damaged bytes can cost gigabytes, and because it replaces invalid UTF-8, which would merge ids.
+/// </summary>
+internal ref struct AvroToJson
+{
+    // Field names are repeated in JSON, so it is allowed to outgrow the message. The limit also ends an array of a billion nulls.
+    private const int MaxJsonBytes = 4 * MessageDecoder.MaxMessageBytes;
+    private const int MaxDecimalBytes = 64;
+    private const int MaxNumberLength = 40;
+
+    private readonly ArrayBufferWriter<byte> _json;
+    private AvroInput _input;
+
+    private AvroToJson(ReadOnlySpan<byte> data, ArrayBufferWriter<byte> json)
+    {
+        _input = new(data);
+        _json = json;
+    }
+
+    /// <summary>Returns null, or what is wrong with the data.</summary>
+    public static string? Convert(Schema schema, ReadOnlySpan<byte> data, ArrayBufferWriter<byte> json)
+    {
+        AvroToJson converter = new(data, json);
+        converter.PutValue(schema, depth: 0);
+        return converter._input.Fault ?? (converter._input.Remaining > 0 ? "bytes are left over" : null);
+    }
+
+    private void PutValue(Schema schema, int depth)
+    {
+        if (depth > JsonTree.MaxDepth || _json.WrittenCount > MaxJsonBytes)
+        {
+            _input.Fail(depth > JsonTree.MaxDepth ? $"it is nested more than {JsonTree.MaxDepth} levels deep" : $"it unfolds to more than {MaxJsonBytes} bytes");
+            return;
+        }
+
+        switch (schema)
+        {
+            case RecordSchema record:
+                PutRecord(record, depth + 1);
+                break;
+            case ArraySchema array:
+                PutBlocks(array.ItemSchema, isMap: false, depth + 1);
+                break;
+            case MapSchema map:
+                PutBlocks(map.ValueSchema, isMap: true, depth + 1);
+                break;
+            case UnionSchema union when _input.TryReadChoice(union.Count, out int branch):
+                PutValue(union[branch], depth);
+                break;
+            case EnumSchema choices when _input.TryReadChoice(choices.Count, out int symbol):
+                PutName(choices[symbol]);
+                break;
+            case LogicalSchema { LogicalTypeName: "decimal", BaseSchema.Tag: Schema.Type.Bytes or Schema.Type.Fixed } number:
+                PutDecimal(ReadBinary(number.BaseSchema), number.GetProperty("scale"));
+                break;
+            case LogicalSchema { LogicalTypeName: "uuid", BaseSchema: FixedSchema { Size: 16 } }:
+                PutName(_input.Take(16) is { Length: 16 } uuid ? new Guid(uuid, bigEndian: true).ToString() : "");
+                break;
+            case LogicalSchema logical:
+                PutValue(logical.BaseSchema, depth);
+                break;
+            default:
+                PutPrimitive(schema);
+                break;
+        }
+    }
+
+    private void PutRecord(RecordSchema record, int depth)
+    {
+        _json.Write("{"u8);
+        for (int field = 0; field < record.Count && _input.Fault is null; field++)
+        {
+            _json.Write(field == 0 ? default : ","u8);
+            PutName(record.Fields[field].Name);
+            _json.Write(":"u8);
+            PutValue(record.Fields[field].Schema, depth);
+        }
+
+        _json.Write("}"u8);
+    }
+
+    private void PutBlocks(Schema item, bool isMap, int depth)
+    {
+        _json.Write(isMap ? "{"u8 : "["u8);
+        bool isFirst = true;
+        for (long left = ReadBlockCount(); left != 0 && _input.Fault is null; left = left == 1 ? ReadBlockCount() : left - 1)
+        {
+            _json.Write(isFirst ? default : ","u8);
+            isFirst = false;
+            if (isMap)
+            {
+                PutString(_input.ReadBytes());
+                _json.Write(":"u8);
+            }
+
+            PutValue(item, depth);
+        }
+
+        _json.Write(isMap ? "}"u8 : "]"u8);
+    }
+
+    private long ReadBlockCount()
+    {
+        long count = _input.ReadLong();
+        if (count < 0)
+        {
+            _input.ReadLong(); // A negative count is followed by the block's size in bytes.
+        }
+
+        return count < 0 ? -count : count;
+    }
+
+    private void PutPrimitive(Schema schema)
+    {
+        switch (schema.Tag)
+        {
+            case Schema.Type.Int or Schema.Type.Long:
+                PutNumber(_input.ReadLong());
+                break;
+            case Schema.Type.String:
+                PutString(_input.ReadBytes());
+                break;
+            case Schema.Type.Boolean:
+                _json.Write(_input.Take(1) is [0] ? "false"u8 : "true"u8);
+                break;
+            case Schema.Type.Float:
+                PutReal(BinaryPrimitives.TryReadSingleLittleEndian(_input.Take(4), out float single) ? single : 0, exactBelow: 1 << 24);
+                break;
+            case Schema.Type.Double:
+                PutReal(BinaryPrimitives.TryReadDoubleLittleEndian(_input.Take(8), out double real) ? real : 0, Ids.DoubleLimit);
+                break;
+            case Schema.Type.Bytes or Schema.Type.Fixed:
+                PutBase64(ReadBinary(schema));
+                break;
+            default:
+                _json.Write("null"u8);
+                break;
+        }
+    }
+
+    private ReadOnlySpan<byte> ReadBinary(Schema schema) => schema is FixedSchema sized ? _input.Take(sized.Size) : _input.ReadBytes();
+
+    private readonly void PutReal(double value, double exactBelow)
+    {
+        if (Math.Abs(value) < exactBelow)
+        {
+            PutNumber(value);
+        }
+        else
+        {
+            _json.Write("1e999"u8); // Valid in a field that nobody reads, and refused as rounded in an id. It stands for NaN too.
+        }
+    }
+
+    private readonly void PutDecimal(ReadOnlySpan<byte> unscaled, string? scaleText)
+    {
+        // Printing takes quadratic time, and no id is this long.
+        if (unscaled.Length > MaxDecimalBytes)
+        {
+            PutReal(double.NaN, 0);
+            return;
+        }
+
+        BigInteger digits = new(unscaled, isBigEndian: true);
+        int scale = int.TryParse(scaleText, CultureInfo.InvariantCulture, out int given) ? Math.Clamp(given, 0, 3 * MaxDecimalBytes) : 0;
+        BigInteger whole = BigInteger.DivRem(digits, BigInteger.Pow(10, scale), out BigInteger fraction);
+        Encoding.UTF8.GetBytes(fraction.IsZero ? whole.ToString(CultureInfo.InvariantCulture) : FormattableString.Invariant($"{digits}e-{scale}"), _json);
+    }
+
+    private readonly void PutNumber<T>(T number)
+        where T : IUtf8SpanFormattable
+    {
+        number.TryFormat(_json.GetSpan(MaxNumberLength), out int length, default, CultureInfo.InvariantCulture);
+        _json.Advance(length);
+    }
+
+    private readonly void PutBase64(ReadOnlySpan<byte> bytes)
+    {
+        _json.Write("\""u8);
+        Base64.EncodeToUtf8(bytes, _json.GetSpan(Base64.GetMaxEncodedToUtf8Length(bytes.Length)), out _, out int length);
+        _json.Advance(length);
+        _json.Write("\""u8);
+    }
+
+    private readonly void PutName(string name)
+    {
+        Span<byte> utf8 = name.Length <= 64 ? stackalloc byte[3 * 64] : new byte[3 * name.Length];
+        PutString(utf8[..Encoding.UTF8.GetBytes(name, utf8)]);
+    }
+
+    private readonly void PutString(scoped ReadOnlySpan<byte> text)
+    {
+        _json.Write("\""u8);
+        for (; !text.IsEmpty; text = text[Math.Min(text.Length, 1024)..])
+        {
+            ReadOnlySpan<byte> piece = text[..Math.Min(text.Length, 1024)];
+            _json.Advance(EventJson.PutEscaped(piece, _json.GetSpan(EventJson.MaxEscapeLength * piece.Length)));
+        }
+
+        _json.Write("\""u8);
+    }
+}

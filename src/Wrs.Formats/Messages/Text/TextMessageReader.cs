@@ -1,0 +1,171 @@
+using System.Buffers;
+using System.Globalization;
+using System.Text;
+using Wrs.Sampling;
+
+namespace Wrs.Formats.Messages.Text;
+
+/// <summary>
+/// Reads lines such as <c>a b</c>, <c>a,b</c> and <c>a b remove</c>. Nearly any bytes could pass for these,
+/// so a line that goes beyond two ids is taken only where it has one reading, or where the user has numbered the columns.
+/// </summary>
+internal sealed class TextMessageReader
+{
+    private const string ChooseColumns = "Number the columns with --source, --target and --op, or send JSON.";
+
+    private static readonly SearchValues<byte> ControlBytes =
+        SearchValues.Create([.. Enumerable.Range(0, ' ').Where(c => c is not ('\t' or '\r' or '\n')).Select(c => (byte)c)]);
+
+    // Weights, and times such as 2026-01-05T10:00:00Z.
+    private static readonly SearchValues<byte> FigureBytes = SearchValues.Create("0123456789+-.,:/ eETZ"u8);
+
+    private readonly LineColumns _columns = new();
+    private readonly bool _expectsNamedFields;
+    private readonly bool _guessesEndpoints;
+    private readonly int _source;
+    private readonly int _target;
+    private readonly int? _operation;
+
+    public TextMessageReader(FieldNames names)
+    {
+        int? source = Column(names.Source);
+        int? target = Column(names.Target);
+        _operation = Column(names.Operation);
+        _expectsNamedFields = (names.Source is not null && source is null) || (names.Target is not null && target is null);
+        _guessesEndpoints = source is null && target is null;
+        _source = source ?? FirstColumnOtherThan(target, _operation);
+        _target = target ?? FirstColumnOtherThan(_source, _operation);
+    }
+
+    /// <summary>On failure the caller drops what was appended.</summary>
+    public DecodeResult Read(ReadOnlySpan<byte> text, EdgeBatch into)
+    {
+        if (text.ContainsAny(ControlBytes))
+        {
+            return DecodeResult.Bad($"The message is binary, in no known format: '{SafeText.Show(text, 40)}'. Send JSON or text in UTF-8, or Avro with Confluent's framing.");
+        }
+
+        int count = into.Count;
+        foreach (Range range in text.SplitAny("\r\n"u8))
+        {
+            ReadOnlySpan<byte> line = text[range];
+            if (!IsBlankOrComment(line) && ReadLine(line, into) is { } fault)
+            {
+                return DecodeResult.Bad($"The text '{SafeText.Show(line)}' is not an edge. {fault}");
+            }
+        }
+
+        return into.Count == count ? DecodeResult.Skipped : DecodeResult.Decoded;
+    }
+
+    // "#cats #dogs" is an edge, so a comment's mark must stand alone.
+    private static bool IsBlankOrComment(ReadOnlySpan<byte> line) =>
+        line.Trim(" \t"u8) is [] or [(byte)'#' or (byte)'%'] or [(byte)'#' or (byte)'%', (byte)' ' or (byte)'\t', ..];
+
+    private string? ReadLine(ReadOnlySpan<byte> line, EdgeBatch into)
+    {
+        if (_expectsNamedFields)
+        {
+            return "It is not JSON, while --source and --target name fields. Send JSON, or give column numbers.";
+        }
+
+        if ((_columns.Split(line) ?? CheckShape(line.Trim(" \t"u8))) is { } fault)
+        {
+            return fault;
+        }
+
+        string? sourceFault = Ids.FromText(_columns[_source], out NodeId source);
+        string? targetFault = Ids.FromText(_columns[_target], out NodeId target);
+        if ((sourceFault ?? targetFault) is { } idFault)
+        {
+            return $"Column {(sourceFault is null ? _target : _source) + 1} {idFault}";
+        }
+
+        string? operationFault = ReadOperation(out EdgeOperation operation);
+        into.Append(operation, source, target);
+        return operationFault;
+    }
+
+    private string? CheckShape(ReadOnlySpan<byte> line)
+    {
+        if (_columns.Count <= Math.Max(_source, _target))
+        {
+            return "It has too few columns. Send two ids, as in 'a b' or 'a,b', or a JSON object.";
+        }
+
+        if (LooksLikeNames(_columns[_source], _columns[_target]))
+        {
+            return "It holds field names where the ids should be. Send the ids alone, or JSON.";
+        }
+
+        // What a producer sends when it prints a tuple or an object instead of serializing it.
+        return _guessesEndpoints && (line is [(byte)'(', .., (byte)')'] || (line is [.., (byte)'}'] && !line.Contains((byte)'\t')))
+            ? "It has brackets that would become part of the ids. Send the ids alone, or JSON."
+            : null;
+    }
+
+    private static bool LooksLikeNames(ReadOnlySpan<byte> source, ReadOnlySpan<byte> target)
+    {
+        foreach ((string sourceName, string targetName) in EndpointNames.Usual)
+        {
+            if (IsName(source, sourceName) && IsName(target, targetName))
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    // A header, or name=value. A bare "u" or "v" is more likely an id.
+    private static bool IsName(ReadOnlySpan<byte> column, string name) =>
+        column.Length >= name.Length && Ascii.EqualsIgnoreCase(column[..name.Length], name)
+        && (column.Length == name.Length ? name.Length > 1 : column[name.Length] == '=');
+
+    private string? ReadOperation(out EdgeOperation operation)
+    {
+        EdgeOperation? found = null;
+        string? fault = null;
+        if (_operation is { } named && named < _columns.Count && !_columns[named].IsEmpty)
+        {
+            found = OperationWords.Parse(_columns[named]);
+            fault = found is null ? OperationWords.Unknown(_columns[named]) : null;
+        }
+
+        for (int column = 0; column < _columns.Count && fault is null; column++)
+        {
+            if (column != _source && column != _target && column != _operation && !_columns[column].IsEmpty)
+            {
+                fault = ReadSpareColumn(column, ref found);
+            }
+        }
+
+        operation = found ?? EdgeOperation.Add;
+        return fault;
+    }
+
+    private string? ReadSpareColumn(int column, ref EdgeOperation? operation)
+    {
+        ReadOnlySpan<byte> text = _columns[column];
+        bool isLetter = text.Length == 1 && char.IsAsciiLetter((char)text[0]);
+        if (_operation is null && operation is null && !isLetter && !IsFigure(text) && OperationWords.Parse(text) is { } word)
+        {
+            operation = word;
+            return null;
+        }
+
+        // "1 knows 2" and "remove 1 2" show by their mix of words and figures that the ids are not the first two columns.
+        return !_guessesEndpoints ? null
+            : !IsFigure(text) || IsFigure(_columns[_source]) != IsFigure(_columns[_target]) ? $"It has {_columns.Count} columns, and any could be an id. {ChooseColumns}"
+            : _operation is null && text.SequenceEqual("-1"u8)
+                ? $"Its -1 could be a removal or a weight. Pass --op {column + 1} for a removal, or --source 1 --target 2 for a weight."
+            : null;
+    }
+
+    private static bool IsFigure(ReadOnlySpan<byte> text) => !text.ContainsAnyExcept(FigureBytes) && text.ContainsAnyInRange((byte)'0', (byte)'9');
+
+    private static int? Column(string? name) =>
+        int.TryParse(name, NumberStyles.None, CultureInfo.InvariantCulture, out int number) && number > 0 ? number - 1 : null;
+
+    private static int FirstColumnOtherThan(int? first, int? second) => Enumerable.Range(0, 3).First(column => column != first && column != second);
+}
