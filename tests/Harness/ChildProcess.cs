@@ -13,6 +13,7 @@ public class ChildProcess : IDisposable
     private readonly ConcurrentQueue<string> _log = new();
     private readonly Task<int> _exit;
     private readonly string _name;
+    private volatile string? _killOn;
 
     static ChildProcess() => AppDomain.CurrentDomain.ProcessExit += (_, _) => Alive.Keys.ToList().ForEach(child => child.Dispose());
 
@@ -99,11 +100,26 @@ public class ChildProcess : IDisposable
         return WaitForExitAsync();
     }
 
+    /// <summary>Sends SIGTERM and waits for an exit with 0.</summary>
+    public Task StopAsync()
+    {
+        Signal(15);
+        return SucceedAsync();
+    }
+
     /// <summary>Sends SIGKILL and waits for the end.</summary>
     public Task KillAsync()
     {
         Process.Kill();
         return WaitForExitAsync();
+    }
+
+    /// <summary>Sends SIGKILL the moment that the next line with this text is logged.</summary>
+    public async Task KillOnLogAsync(string text)
+    {
+        _killOn = text;
+        await WaitForLogAsync(text);
+        await KillAsync();
     }
 
     /// <summary>Sends SIGSTOP.</summary>
@@ -128,10 +144,15 @@ public class ChildProcess : IDisposable
     }
 
     // Reading a pipe blocks a thread, and dozens of programs at once would starve the pool.
-    private static Task Collect(StreamReader pipe, ConcurrentQueue<string> lines) => Background.Run(() =>
+    private Task Collect(StreamReader pipe, ConcurrentQueue<string> lines) => Background.Run(() =>
     {
         while (pipe.ReadLine() is { } line)
         {
+            if (_killOn is { } text && line.Contains(text, StringComparison.Ordinal))
+            {
+                Process.Kill();
+            }
+
             lines.Enqueue(line);
         }
     });

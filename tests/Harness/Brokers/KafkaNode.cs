@@ -26,6 +26,8 @@ public sealed class KafkaNode : IDisposable
 
     public string DataFolder { get; }
 
+    public bool IsRunning => _process is { HasExited: false };
+
     public ChildProcess Process => _process ?? throw new InvalidOperationException("The node has not been started.");
 
     public async Task StartAsync()

@@ -56,10 +56,16 @@ public sealed class LocalCluster : Cluster
         }
     }
 
-    protected override ValueTask StopAsync()
+    protected override async ValueTask StopAsync()
     {
         foreach (KafkaNode node in Nodes)
         {
+            // A broker that was killed checks all of its data at the next start.
+            if (_temporaryFolder is null && node.IsRunning)
+            {
+                await node.Process.TerminateAsync();
+            }
+
             node.Dispose();
         }
 
@@ -67,8 +73,6 @@ public sealed class LocalCluster : Cluster
         {
             Directory.Delete(_temporaryFolder, recursive: true);
         }
-
-        return default;
     }
 
     // Only replication and waiting times differ from a default broker. Every size limit is the default.

@@ -21,7 +21,7 @@ public sealed class TestJob : IAsyncDisposable
 
     public Cluster Cluster { get; }
 
-    public string AppId { get; }
+    public string AppId { get; init; }
 
     public string Input { get; init; }
 
@@ -33,6 +33,9 @@ public sealed class TestJob : IAsyncDisposable
     public string StateTopic => $"{AppId}-state";
 
     public string DeadLetterTopic => $"{AppId}-dead-letters";
+
+    /// <summary>Flags for every worker started from now on.</summary>
+    public List<string> Flags { get; } = [];
 
     public EstimatesReader Estimates => _estimates.Value;
 
@@ -69,11 +72,27 @@ public sealed class TestJob : IAsyncDisposable
     /// <summary>Starts <c>wrs run</c> for this job. Unless the flags say otherwise, it commits five times a second.</summary>
     public WrsProcess Start(params string[] flags)
     {
-        WrsProcess worker = WrsProcess.Serve(["run", .. WithDefaults(flags, ("--input", Input), ("--publish-interval", "200ms"))]);
+        WrsProcess worker = WrsProcess.Serve(["run", .. WithDefaults([.. Flags, .. flags], ("--input", Input), ("--publish-interval", "200ms"))]);
         _workers.Add(worker);
         _ = Estimates;
         return worker;
     }
+
+    /// <summary>Lets the group notice a dead worker as soon as the broker allows, for tests that kill many.</summary>
+    public void TakeOverQuickly() => Flags.AddRange(["-X", $"session.timeout.ms={(Cluster is LocalCluster ? 3000 : 6000)}", "-X", "heartbeat.interval.ms=300"]);
+
+    /// <summary>Runs a worker until its records equal the truth, and stops it in good order.</summary>
+    public async Task<WrsProcess> CatchUpAsync(params string[] flags)
+    {
+        WrsProcess worker = Start(flags);
+        await worker.WaitUntilReadyAsync();
+        await WaitUntilExactAsync();
+        await worker.StopAsync();
+        return worker;
+    }
+
+    /// <summary>Waits until the estimate covers more events than it does now.</summary>
+    public Task WaitForProgressAsync() => WaitForEventsAsync((Estimates.Global?.Events ?? 0) + 1);
 
     /// <summary>Runs <c>wrs state COMMAND</c> for this job to its end.</summary>
     public Task<WrsProcess> StateAsync(string command, params string[] flags) => WrsProcess.RunAsync(["state", command, .. WithDefaults(flags)]);

@@ -1,0 +1,62 @@
+using Wrs.Tests.Harness;
+using Wrs.Tests.Integration.Worker;
+
+namespace Wrs.Tests.Integration.Faults;
+
+public sealed class ChangedSettingsTests(SharedBroker broker)
+{
+    [Fact]
+    public async Task SettingsThatDoNotFitTheStateAreRefusedByNameAndHarmNothing()
+    {
+        await using TestJob job = await broker.NewJobAsync();
+        await job.Cluster.CreateTopicAsync(job.Input + "-other");
+        await job.SendAsync(TestGraphs.Churn(seed: 1, 3000));
+        await job.CatchUpAsync("--seed", "1");
+        string[][] changes = [["--alpha", "0.2"], ["--seed", "2"], ["--repeats", "never"], ["--sample-size", "100"], ["--memory", "16MiB"], ["--input", job.Input + "-other"]];
+
+        foreach (string[] change in changes)
+        {
+            await WorkerAssert.StopsAsync(job.Start(change), change[0], "state reset");
+        }
+
+        await job.SendAsync(TestGraphs.Churn(seed: 2, 100));
+        await job.CatchUpAsync();
+    }
+
+    [Fact]
+    public async Task ALargerMemoryKeepsTheStateAndIsPutToUse()
+    {
+        await using TestJob job = await broker.NewJobAsync(partitions: 1);
+        TestEdge[] events = TestGraphs.Churn(seed: 1, 120_000);
+        await job.SendAsync(events[..1000]);
+        await job.CatchUpAsync("--memory", "1MiB");
+
+        // With the input gone, only the stored state can supply the first events.
+        await job.Cluster.Admin.DeleteRecordsAsync([new(job.Input, 0, 1000)]);
+        await job.SendAsync(events[1000..]);
+        WrsProcess larger = job.Start("--memory", "64MiB");
+        await job.WaitUntilExactAsync();
+        Assert.True(job.Estimates.Global!.MemoryBytes > 1 << 20);
+
+        await larger.StopAsync();
+        await job.SendAsync([new("one", "more")]);
+        await job.CatchUpAsync("--memory", "64MiB");
+    }
+
+    [Fact]
+    public async Task ALargerMemoryKeepsAStateThatHadOutgrownTheSmallerOne()
+    {
+        await using TestJob job = await broker.NewJobAsync(partitions: 1);
+        await job.SendAsync(TestGraphs.Churn(seed: 1, 120_000));
+        WrsProcess smaller = job.Start("--memory", "1MiB", "--seed", "1");
+        PublishedGlobal before = await job.WaitForEventsAsync(120_000);
+        await smaller.StopAsync();
+
+        await job.SendAsync([new("self", "self")]);
+        job.Start("--memory", "64MiB");
+
+        PublishedGlobal after = await job.WaitForEventsAsync(120_001);
+        Assert.False(before.Exact);
+        Assert.Equal((before.Triangles, before.Edges, false), (after.Triangles, after.Edges, after.Exact));
+    }
+}

@@ -1,0 +1,66 @@
+using Wrs.Tests.Harness;
+
+namespace Wrs.Tests.Integration.Faults;
+
+public sealed class KillTests(SharedBroker broker)
+{
+    [Fact]
+    public async Task KillsInSnapshotsInRestoresAndAtRandomLoseAndRepeatNothing()
+    {
+        await using TestJob job = await broker.NewJobAsync(partitions: 4);
+        job.TakeOverQuickly();
+        job.Flags.AddRange(["--snapshot-interval", "1s", "--log-level", "debug"]);
+
+        // Enough state that a snapshot has several chunks, and lasts long enough to be hit.
+        await job.SendAsync(TestGraphs.Churn(seed: 1, 200_000));
+        await job.CatchUpAsync();
+
+        await using var feed = new SteadyFeed(job, seed: 2);
+        var random = new Random(3);
+        int kills = Scale.Of(usual: 6, longer: 30);
+        for (int kill = 0; kill < kills; kill++)
+        {
+            WrsProcess worker = job.Start();
+            await ((kill % 3) switch
+            {
+                0 => worker.KillOnLogAsync("Snapshot started"),
+                1 => worker.KillOnLogAsync("Restoring"),
+                _ => KillWhileWorkingAsync(job, worker, TimeSpan.FromMilliseconds(random.Next(1500))),
+            });
+        }
+
+        job.Start();
+        await feed.FinishExactlyOnceAsync();
+    }
+
+    [Fact]
+    public async Task ASampledEstimateAfterRestartsEqualsThatOfAnUnbrokenRun()
+    {
+        await using TestJob broken = await broker.NewJobAsync(partitions: 1);
+        await using var unbroken = new TestJob(broken.Cluster) { Input = broken.Input };
+        string[] sampling = ["--sample-size", "2000", "--seed", "7"];
+        broken.TakeOverQuickly();
+        foreach (var (part, events) in TestGraphs.Churn(seed: 1, 60_000).Chunk(20_000).Index())
+        {
+            WrsProcess worker = broken.Start(sampling);
+            await broken.SendAsync(events);
+            await broken.WaitForEventsAsync(broken.Truth.Events);
+            await (part == 0 ? worker.KillAsync() : worker.StopAsync());
+        }
+
+        unbroken.Start(sampling);
+        PublishedGlobal expected = await unbroken.WaitForEventsAsync(broken.Truth.Events);
+
+        PublishedGlobal actual = broken.Estimates.Global!;
+        Assert.False(actual.Exact);
+        Assert.Equal((expected.Triangles, expected.Wedges, expected.SampledEdges), (actual.Triangles, actual.Wedges, actual.SampledEdges));
+    }
+
+    private static async Task KillWhileWorkingAsync(TestJob job, WrsProcess worker, TimeSpan after)
+    {
+        await worker.WaitForAsync("/v1/estimate");
+        await job.WaitForProgressAsync();
+        await Task.Delay(after);
+        await worker.KillAsync();
+    }
+}

@@ -1,0 +1,90 @@
+using System.Net;
+using System.Security.Cryptography;
+using System.Security.Cryptography.X509Certificates;
+using System.Text;
+using Confluent.Kafka;
+using Confluent.Kafka.Admin;
+using Wrs.Tests.Harness;
+
+namespace Wrs.Tests.Integration.Security;
+
+/// <summary>A broker with SCRAM over TLS and the authorizer on. The tests administer it as the super user of its plain listener.</summary>
+public sealed class SecuredBroker : IAsyncDisposable
+{
+    private readonly DirectoryInfo _folder = Directory.CreateTempSubdirectory("wrs-secured-");
+    private readonly int _port = FreePort.Next();
+    private readonly Lazy<Task<LocalCluster>> _cluster;
+
+    public SecuredBroker() => _cluster = new(StartAsync);
+
+    /// <summary>The address of the secured listener.</summary>
+    public string Address => $"127.0.0.1:{_port}";
+
+    private string CertificateFile => Path.Combine(_folder.FullName, "broker.crt");
+
+    public Task<LocalCluster> ClusterAsync() => _cluster.Value;
+
+    /// <summary>The client properties of a user, as <c>key=value</c>.</summary>
+    public string[] Properties(string user, string password) =>
+        ["security.protocol=SASL_SSL", $"ssl.ca.location={CertificateFile}", "sasl.mechanism=SCRAM-SHA-256", $"sasl.username={user}", $"sasl.password={password}"];
+
+    public string PropertiesFile(string user, string password)
+    {
+        string path = Path.Combine(_folder.FullName, Path.GetRandomFileName());
+        File.WriteAllLines(path, Properties(user, password));
+        return path;
+    }
+
+    public async Task AddUserAsync(string user, string password, IEnumerable<AclBinding> acls)
+    {
+        IAdminClient admin = (await ClusterAsync()).Admin;
+        await admin.AlterUserScramCredentialsAsync([new UserScramCredentialUpsertion
+        {
+            User = user,
+            Password = Encoding.UTF8.GetBytes(password),
+            ScramCredentialInfo = new() { Mechanism = ScramMechanism.ScramSha256, Iterations = 4096 },
+        }]);
+        await admin.CreateAclsAsync(acls);
+
+        // The broker applies changes in order, so once it shows the last ACL it knows the user too.
+        await Wait.UntilAsync("the broker to apply the ACLs", async () => (await admin.DescribeAclsAsync(acls.Last().ToFilter())).AclBindings.Count > 0);
+    }
+
+    public async ValueTask DisposeAsync()
+    {
+        if (_cluster is { IsValueCreated: true, Value.IsCompletedSuccessfully: true })
+        {
+            await _cluster.Value.Result.DisposeAsync();
+        }
+
+        _folder.Delete(recursive: true);
+    }
+
+    private Task<LocalCluster> StartAsync() => LocalCluster.StartAsync(KafkaJars.Require(), new()
+    {
+        ExtraListener = $"SASL_SSL://{Address}",
+        Properties =
+        [
+            "ssl.keystore.type=PEM",
+            $"ssl.keystore.location={WriteKeyStore().Replace('\\', '/')}",
+            "sasl.enabled.mechanisms=SCRAM-SHA-256",
+            "listener.name.sasl_ssl.scram-sha-256.sasl.jaas.config=org.apache.kafka.common.security.scram.ScramLoginModule required;",
+            "authorizer.class.name=org.apache.kafka.metadata.authorizer.StandardAuthorizer",
+            "super.users=User:ANONYMOUS",
+        ],
+    });
+
+    private string WriteKeyStore()
+    {
+        using var key = RSA.Create(2048);
+        var names = new SubjectAlternativeNameBuilder();
+        names.AddIpAddress(IPAddress.Loopback);
+        var request = new CertificateRequest("CN=127.0.0.1", key, HashAlgorithmName.SHA256, RSASignaturePadding.Pkcs1) { CertificateExtensions = { names.Build() } };
+        using X509Certificate2 certificate = request.CreateSelfSigned(DateTimeOffset.UtcNow.AddDays(-1), DateTimeOffset.UtcNow.AddDays(1));
+
+        string keyStore = Path.Combine(_folder.FullName, "broker.pem");
+        File.WriteAllText(CertificateFile, certificate.ExportCertificatePem());
+        File.WriteAllLines(keyStore, [key.ExportPkcs8PrivateKeyPem(), certificate.ExportCertificatePem()]);
+        return keyStore;
+    }
+}
