@@ -1,0 +1,86 @@
+using System.Diagnostics.Metrics;
+using Microsoft.AspNetCore.Builder;
+using Microsoft.Extensions.Logging.Abstractions;
+using Wrs.Sampling;
+using Wrs.Worker.Hosting;
+using Wrs.Worker.Publishing;
+using Wrs.Worker.Settings;
+using Wrs.Worker.Status;
+using Wrs.Worker.Telemetry;
+
+namespace Wrs.Tests.Integration.Http;
+
+/// <summary>The real web server in front of a replica whose state the test sets, for states that a real one passes through too fast.</summary>
+internal sealed class ScriptedReplica : IReplicaView, IAsyncDisposable
+{
+    public static readonly GlobalRecord Global = new(
+        new() { Triangles = 1234.5, Low = 1200, High = 1269, Edges = 900, Nodes = 80, Events = 1000, SampledEdges = 100, MemoryBytes = 4096 },
+        new(7, [new("edges", 0, 1000)], DateTimeOffset.UnixEpoch, LostOffsets: 3));
+
+    public static readonly TaskReport Combiner = new(new(Stage.Combine))
+    {
+        Phase = TaskPhase.Running,
+        Global = Global,
+        Statistics = new() { Added = 900, Repeated = 100, AdmittedShare = 0.875, SampleCapacity = 100 },
+        DeadLetters = 2,
+        Lag = [new("edges", 0, 5), new("edges", 1, 6)],
+        Shards = [new(0, 0, DateTimeOffset.MaxValue), new(1, 4200, DateTimeOffset.MaxValue), new(2, 9000, DateTimeOffset.UnixEpoch)],
+    };
+
+    private readonly Meter _meter = new($"wrs-{Guid.NewGuid()}");
+    private WebApplication _web;
+
+    public HttpClient Client { get; } = new(new SocketsHttpHandler { UseProxy = false });
+
+    public StepTimer Timer { get; private set; }
+
+    public IReadOnlyList<TaskReport> Tasks { get; set; } = [Combiner];
+
+    public string NotReady { get; set; }
+
+    public string Stuck { get; set; }
+
+    public QueryUnavailableException Unavailable { get; set; }
+
+    public bool Busy { get; set; }
+
+    public static async Task<ScriptedReplica> StartAsync(TimeProvider clock = null)
+    {
+        var replica = new ScriptedReplica();
+        var settings = new WorkerSettings { Urls = "http://127.0.0.1:0", Shards = 4 };
+        replica.Timer = StepMetrics.CreateTimer(replica._meter);
+        replica._web = await WebServer.StartAsync(settings, replica, replica._meter, NullLoggerFactory.Instance, clock ?? TimeProvider.System);
+        replica.Client.BaseAddress = new(replica._web.Urls.Single());
+        return replica;
+    }
+
+    public Task<HttpResponseMessage> GetAsync(string path) => Client.GetAsync(path);
+
+    public Task<string> ReadAsync(string path) => Client.GetStringAsync(path);
+
+    public GlobalRecord Estimate() => Unavailable is null ? Global : throw Unavailable;
+
+    public async Task<NodeRecord?> FindNodeAsync(string id, CancellationToken cancellation)
+    {
+        await WaitForTurnAsync(cancellation);
+        return id == "nobody" ? null : Node(id);
+    }
+
+    public async Task<IReadOnlyList<NodeRecord>> TopAsync(int count, CancellationToken cancellation)
+    {
+        await WaitForTurnAsync(cancellation);
+        return [.. Enumerable.Range(1, count).Select(rank => Node($"n{rank}"))];
+    }
+
+    public async ValueTask DisposeAsync()
+    {
+        Client.Dispose();
+        await _web.DisposeAsync();
+        _meter.Dispose();
+    }
+
+    private static NodeRecord Node(string id) => new(new NodeEstimate(id, 12.5, 9, 0.347, Partial: true), 7);
+
+    private Task WaitForTurnAsync(CancellationToken cancellation) =>
+        Unavailable is null ? Task.Delay(Busy ? Timeout.Infinite : 0, cancellation) : throw Unavailable;
+}

@@ -1,0 +1,16 @@
+using Wrs.Tests.Harness;
+
+namespace Wrs.Tests.Integration;
+
+/// <summary>Finds the outside programs that tests use.</summary>
+internal static class Tools
+{
+    /// <summary>The full path of the first of these programs on PATH. Without one, the calling test is skipped.</summary>
+    public static string Require(params string[] names) =>
+        (from name in names
+         from folder in (Environment.GetEnvironmentVariable("PATH") ?? "").Split(Path.PathSeparator).Append(InRepository("artifacts/tools/bin"))
+         select Path.Combine(folder, name)).FirstOrDefault(File.Exists)
+        ?? throw SharedData.Skip($"{names[0]} is not on PATH. Install it; on Debian, .ci/tools does.");
+
+    public static string InRepository(string path) => Path.Combine(SharedData.RepositoryRoot, path);
+}
