@@ -1,0 +1,57 @@
+using Wrs.Formats;
+using Wrs.Sampling;
+using Wrs.Worker.Publishing;
+
+namespace Wrs.Worker.Demo;
+
+/// <summary>What the demo prints: a row for each moment, in plain lines that also read well in a pipe.</summary>
+internal sealed class DemoTable(TextWriter output)
+{
+    private long _shownEvents;
+
+    public void Open(string source, string broker, string page)
+    {
+        output.WriteLine($"""
+            The real worker, counting triangles in {source}.
+            Its broker, at {broker}, is librdkafka's embedded mock and not Kafka: nothing outlives this run.
+
+            Live page: {page}/   (Ctrl+C stops)
+
+            """);
+        Row("events", "sampled", "estimate", "exact", "error", "95% interval", "top node");
+    }
+
+    public void Show(GraphEstimate estimate, long? exact, IReadOnlyList<NodeRecord> top)
+    {
+        if (estimate.Events == _shownEvents)
+        {
+            return;
+        }
+
+        _shownEvents = estimate.Events;
+        Row(
+            $"{estimate.Events:N0}",
+            $"{(estimate.Edges > estimate.SampledEdges ? (double)estimate.SampledEdges / estimate.Edges : 1):0.0%}",
+            $"{estimate.Triangles:N0}",
+            exact is null ? "too large" : $"{exact:N0}",
+            exact > 0 ? $"{(estimate.Triangles / exact) - 1:+0.00%;-0.00%;0.00%}" : "",
+            estimate.Exact ? "exact" : $"±{estimate.High - estimate.Triangles:N0}",
+            top is [var first, ..] ? SafeText.Show(first.Estimate.Node) : "");
+    }
+
+    public void Close(GraphEstimate estimate, long? exact, IReadOnlyList<NodeRecord> top)
+    {
+        Show(estimate, exact, top);
+        output.WriteLine();
+        output.WriteLine(
+            $"After {estimate.Events:N0} events the estimate is {estimate.Triangles:N0} triangles, from {estimate.SampledEdges:N0} of {estimate.Edges:N0} edges. " +
+            (exact is null ? "The graph is too large to count exactly." : $"The exact count is {exact:N0}."));
+        foreach (NodeRecord node in top)
+        {
+            output.WriteLine($"{node.Estimate.Triangles,11:N0} at {SafeText.Show(node.Estimate.Node)}");
+        }
+    }
+
+    private void Row(string events, string sampled, string estimate, string exact, string error, string interval, string top) =>
+        output.WriteLine($"{events,11}{sampled,9}{estimate,12}{exact,12}{error,9}{interval,14}  {top}");
+}
