@@ -1,0 +1,23 @@
+# The SDK runs on the builder's own architecture and cross-compiles, so arm64 needs no emulation.
+FROM --platform=$BUILDPLATFORM mcr.microsoft.com/dotnet/sdk:10.0 AS build
+ARG TARGETARCH
+WORKDIR /source
+COPY global.json Directory.Build.props Directory.Packages.props .editorconfig ./
+COPY src src
+RUN dotnet publish src/Wrs.Worker --configuration Release --arch $TARGETARCH --no-self-contained -p:RunAnalyzers=false --output /app
+
+# Chiseled: no shell and no package manager. wrs writes no file, so the root file system can be read-only.
+FROM mcr.microsoft.com/dotnet/aspnet:10.0-noble-chiseled
+COPY --from=build /app /app
+COPY LICENSE /app/
+WORKDIR /app
+ENV WRS_URLS=http://*:9464
+ENV DOTNET_RUNNING_IN_CONTAINER=true
+# The diagnostic socket would need a writable /tmp.
+ENV DOTNET_EnableDiagnostics=0
+# Threads come and go with tasks. With an arena for each, the C allocator keeps memory that Kafka's client has freed.
+ENV MALLOC_ARENA_MAX=2
+USER 1654:1654
+EXPOSE 9464
+ENTRYPOINT ["/app/wrs"]
+CMD ["run"]

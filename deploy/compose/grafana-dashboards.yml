@@ -1,0 +1,5 @@
+apiVersion: 1
+providers:
+  - name: wrs
+    type: file
+    options: { path: /etc/grafana/dashboards }
