@@ -1,6 +1,8 @@
+using System.Buffers;
 using System.Buffers.Text;
 using System.Globalization;
 using System.Text;
+using System.Text.Unicode;
 
 namespace Wrs.Sampling;
 
@@ -45,6 +47,14 @@ public readonly ref struct NodeId
 
     /// <summary>The id as it was given.</summary>
     public override string ToString() => IsNumber ? Number.ToString(CultureInfo.InvariantCulture) : Encoding.UTF8.GetString(Text);
+
+    /// <summary>The id that a string spells, held in <paramref name="buffer"/>; false if it is empty, too long or not valid Unicode.</summary>
+    internal static bool TryFromString(string text, Span<byte> buffer, out NodeId id)
+    {
+        bool valid = Utf8.FromUtf16(text, buffer[..MaxBytes], out _, out int length, replaceInvalidSequences: false) == OperationStatus.Done && length > 0;
+        id = valid ? FromUtf8(buffer[..length]) : default;
+        return valid;
+    }
 
     // Only spellings that print back unchanged count: no plus sign, no leading zero, no "-0".
     private static bool IsPlainInteger(ReadOnlySpan<byte> utf8, out long number)

@@ -1,0 +1,141 @@
+using System.Globalization;
+using Wrs.Sampling.Nodes;
+using Wrs.Sampling.Persistence;
+using Wrs.Sampling.Repeats;
+using Wrs.Sampling.Sample;
+using Wrs.Sampling.Storage;
+
+namespace Wrs.Sampling.Estimation;
+
+/// <summary>How a memory cap is divided. It is saved, so that a release with other defaults resumes a state unchanged.</summary>
+/// <param name="SharedBytes">The room that the sample and the node table share.</param>
+/// <param name="SectionGroups">The first size of the seen edges; 0 if there are none.</param>
+/// <param name="Doublings">How often the seen edges may double.</param>
+internal readonly record struct MemoryPlan(long SharedBytes, int SectionGroups, int Doublings)
+{
+    public const long LeastBytes = 16 << 10;
+
+    /// <summary>Once the shared room is spent it is cleared down to this share, which bounds the work of clearing per event.</summary>
+    public const double ClearedShare = 0.82;
+
+    /// <summary>The share that the sample and its nodes may keep at the cost of evicting other nodes.</summary>
+    public const double SampledShare = 0.7;
+
+    // List blocks and node slots have 32-bit numbers.
+    private const long MostSharedBytes = 31L << 30;
+    private const long MostSeenBytes = 32L << 30;
+
+    // An edge takes about 40 bytes with its list entries; the rest pays for a node to every two or three edges.
+    private const int BytesPerSampledEdge = 58;
+    private const int FittedBytesPerEdge = 36;
+    private const double SeenShare = 0.24;
+
+    // A section must be large enough that chance never fills it before the others. The other doublings are kept for a larger cap.
+    private const int LeastSectionGroups = 512;
+    private const int PlannedDoublings = 6;
+
+    public long SeenCapacity => SeenGroups * SeenEdges.EdgesPerGroup;
+
+    public int DefaultSampleSize => (int)Math.Min(SharedBytes / BytesPerSampledEdge, NeighbourList.MaxCount);
+
+    private long SeenGroups => (long)SectionGroups << Doublings;
+
+    public static MemoryPlan For(TriangleCounterOptions options)
+    {
+        long groups = SeenBytes(options) / SeenEdges.GroupBytes;
+        int doublings = Math.Min(PlannedDoublings, (int)long.Log2(groups / LeastSectionGroups));
+        return Around(options.MemoryBytes, (int)(groups >> doublings), doublings);
+    }
+
+    public static MemoryPlan Load(StateReader reader, long cap)
+    {
+        var plan = new MemoryPlan(reader.ReadCount(1, Math.Min(cap, MostSharedBytes)), (int)reader.ReadCount(0, int.MaxValue), (int)reader.ReadCount(0, SeenEdges.MaxDoublings));
+        StateReader.Require(plan.SeenGroups * SeenEdges.GroupBytes <= cap - plan.SharedBytes, "its parts pass its memory cap");
+        return plan;
+    }
+
+    public static void Validate(TriangleCounterOptions options)
+    {
+        ArgumentNullException.ThrowIfNull(options);
+        if (Fault(options) is { } fault)
+        {
+            throw new ArgumentException(fault);
+        }
+    }
+
+    public static void ValidateGrowth(long from, long to)
+    {
+        if (to < from)
+        {
+            throw new ArgumentException($"The memory cap can only grow: it is {Show(from)}, and {Show(to)} is less.");
+        }
+    }
+
+    /// <summary>The plan for a larger cap, in which no part has less than before. Seen edges that exist can only double.</summary>
+    public MemoryPlan Grown(TriangleCounterOptions options, bool seenEdgesExist)
+    {
+        MemoryPlan fresh = For(options);
+        if (!seenEdgesExist && fresh.SharedBytes >= SharedBytes && fresh.SeenGroups >= SeenGroups)
+        {
+            return fresh;
+        }
+
+        int doublings = Doublings;
+        while (SectionGroups > 0 && doublings < SeenEdges.MaxDoublings && (long)SectionGroups << (doublings + 1) <= fresh.SeenGroups * 5 / 4
+            && Around(options.MemoryBytes, SectionGroups, doublings + 1).SharedBytes >= SharedBytes)
+        {
+            doublings++;
+        }
+
+        MemoryPlan grown = Around(options.MemoryBytes, SectionGroups, doublings);
+        return grown with { SharedBytes = Math.Max(grown.SharedBytes, SharedBytes) };
+    }
+
+    /// <summary>About how many nodes fit beside a full sample, if their ids are integers.</summary>
+    public long NodeCapacity(int sampleSize) => Math.Max(0, SharedBytes - ((long)sampleSize * FittedBytesPerEdge)) / NodeTable.BytesPerNode;
+
+    public void Save(StateWriter writer)
+    {
+        writer.Write(SharedBytes);
+        writer.Write<long>(SectionGroups);
+        writer.Write<long>(Doublings);
+    }
+
+    private static MemoryPlan Around(long cap, int sectionGroups, int doublings) =>
+        new(Math.Min(MostSharedBytes, cap - MemoryBudget.Reserve(cap) - (((long)sectionGroups << doublings) * SeenEdges.GroupBytes)), sectionGroups, doublings);
+
+    // What a small chosen sample leaves unused goes half to the seen edges and half to the nodes.
+    private static long SeenBytes(TriangleCounterOptions options)
+    {
+        long spare = options.SampleSize is { } size ? options.MemoryBytes - MemoryBudget.Reserve(options.MemoryBytes) - (size * 256L) : 0;
+        return options.Repeats == RepeatPolicy.Never ? 0 : Math.Min(MostSeenBytes, Math.Max((long)(options.MemoryBytes * SeenShare), spare / 2));
+    }
+
+    private static string? Fault(TriangleCounterOptions options) => options switch
+    {
+        { Alpha: not (>= 0 and < 1) } => string.Create(CultureInfo.InvariantCulture, $"Alpha must be at least 0 and less than 1, not {options.Alpha}."),
+        { Repeats: not (RepeatPolicy.Ignore or RepeatPolicy.Never) } => $"The repeat policy must be Ignore or Never, not {options.Repeats}.",
+        { SampleSize: < EdgeSampler.LeastReservoir or > NeighbourList.MaxCount } =>
+            $"The sample size must be from {EdgeSampler.LeastReservoir} to {NeighbourList.MaxCount} edges, not {options.SampleSize}.",
+        _ when Suffices(options) => null,
+        { SampleSize: { } size } =>
+            $"A sample of {size} edges needs at least {Show(LeastMemory(options))} of memory, and the cap is {Show(options.MemoryBytes)}. Raise the cap or lower the sample size.",
+        _ => $"The memory cap must be at least {Show(LeastBytes)}, not {Show(options.MemoryBytes)}.",
+    };
+
+    private static bool Suffices(TriangleCounterOptions options) => options.MemoryBytes >= LeastBytes && For(options).DefaultSampleSize >= (options.SampleSize ?? 0);
+
+    private static long LeastMemory(TriangleCounterOptions options)
+    {
+        long bytes = LeastBytes;
+        while (!Suffices(options with { MemoryBytes = bytes }))
+        {
+            bytes += bytes < 4 << 20 ? 1 << 10 : 1 << 20;
+        }
+
+        return bytes;
+    }
+
+    private static string Show(long bytes) =>
+        bytes <= 0 || bytes % (1 << 10) != 0 ? $"{bytes} bytes" : bytes % (1 << 20) != 0 ? $"{bytes >> 10}KiB" : $"{bytes >> 20}MiB";
+}

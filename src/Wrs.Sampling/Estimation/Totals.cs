@@ -1,0 +1,117 @@
+using System.Runtime.InteropServices;
+using Wrs.Sampling.Nodes;
+
+namespace Wrs.Sampling.Estimation;
+
+/// <summary>The running sums of a counter or a shard. Saved and reported as laid out here.</summary>
+[StructLayout(LayoutKind.Sequential)]
+internal struct Totals
+{
+    public double Triangles;
+    public double Variance;
+    public double Edges;
+
+    /// <summary>What thinning adds to the sum of d(d - 1) / 2 by pairing each weighted edge with itself.</summary>
+    public double SelfPairs;
+
+    public long Added;
+    public long Removed;
+    public long Repeated;
+    public long Absent;
+    public long SelfLoops;
+    public long Thinned;
+    public long Breaches;
+
+    /// <summary>Removals under thinning. The weight that such an edge was added with is unknown, and so are the wedges from then on.</summary>
+    public long ThinnedRemovals;
+}
+
+/// <summary>All that a counter or a shard knows of its whole graph. Reported and saved as laid out here.</summary>
+[StructLayout(LayoutKind.Sequential)]
+internal struct Summary
+{
+    // The 97.5th percentile of the normal distribution.
+    private const double Z = 1.959963984540054;
+
+    public Totals Totals;
+
+    /// <summary>The weight of the least likely triangle, or 0 while no edge has been left out.</summary>
+    public double HeaviestWeight;
+    public long ThinningLevel;
+    public long SampledEdges;
+    public long SampleCapacity;
+    public long SeenCapacity;
+    public long MemoryBytes;
+
+    /// <summary>Adds a shard. Shards draw independently, so their variances add.</summary>
+    public void Add(in Summary shard)
+    {
+        Totals.Triangles += shard.Totals.Triangles;
+        Totals.Variance += Math.Max(0, shard.Totals.Variance);
+        Totals.Edges += shard.Totals.Edges;
+        Totals.SelfPairs += shard.Totals.SelfPairs;
+        Totals.Added += shard.Totals.Added;
+        Totals.Removed += shard.Totals.Removed;
+        Totals.Repeated += shard.Totals.Repeated;
+        Totals.Absent += shard.Totals.Absent;
+        Totals.SelfLoops += shard.Totals.SelfLoops;
+        Totals.Thinned += shard.Totals.Thinned;
+        Totals.Breaches += shard.Totals.Breaches;
+        Totals.ThinnedRemovals += shard.Totals.ThinnedRemovals;
+        HeaviestWeight = Math.Max(HeaviestWeight, shard.HeaviestWeight);
+        ThinningLevel = Math.Max(ThinningLevel, shard.ThinningLevel);
+        SampledEdges += shard.SampledEdges;
+        SampleCapacity += shard.SampleCapacity;
+        SeenCapacity += shard.SeenCapacity;
+        MemoryBytes += shard.MemoryBytes;
+    }
+
+    /// <param name="nodes">The per-node counts of the same graph.</param>
+    /// <param name="scale">What one triangle counts for in the totals.</param>
+    public readonly GraphEstimate ToEstimate(NodeCounts nodes, int scale)
+    {
+        double triangles = Math.Max(0, Totals.Triangles / scale);
+        (double below, double above) = Margins(Math.Max(0, Totals.Variance) / scale / scale);
+        double? wedges = nodes.HistoryLost || Totals.ThinnedRemovals > 0 ? null : Math.Max(0, nodes.NeighbourPairs - Totals.SelfPairs);
+        return new()
+        {
+            Triangles = triangles,
+            Low = Math.Max(0, triangles - below),
+            High = triangles + above,
+            Exact = HeaviestWeight == 0 && !nodes.HistoryLost,
+            Edges = (long)Math.Max(0, Math.Round(Totals.Edges)),
+            Nodes = nodes.HistoryLost || ThinningLevel > 0 ? null : nodes.Connected,
+            Wedges = wedges,
+            Transitivity = wedges > 0 ? Math.Min(1, 3 * triangles / wedges.Value) : wedges,
+            Events = Totals.Added + Totals.Removed + Totals.Repeated + Totals.Absent + Totals.SelfLoops + Totals.Thinned,
+            SampledEdges = SampledEdges,
+            MemoryBytes = MemoryBytes,
+        };
+    }
+
+    public readonly CounterStatistics ToStatistics(NodeCounts nodes, long nodeCapacity) => new()
+    {
+        Added = Totals.Added,
+        Removed = Totals.Removed,
+        Repeated = Totals.Repeated,
+        Absent = Totals.Absent,
+        SelfLoops = Totals.SelfLoops,
+        Thinned = Totals.Thinned,
+        Breaches = Totals.Breaches,
+        AdmittedShare = Repeats.Fingerprint.ShareFrom((int)ThinningLevel),
+        EvictedNodes = nodes.Evicted,
+        TrackedNodes = nodes.Table.Count,
+        SampleCapacity = SampleCapacity,
+        SeenCapacity = SeenCapacity,
+        NodeCapacity = nodeCapacity,
+    };
+
+    // A run that missed triangles also missed their variance. So, as in the score interval of a Poisson count, a true count
+    // higher by m is judged against a variance higher by m times the heaviest weight. Missed removals do the same below.
+    private readonly (double Below, double Above) Margins(double variance)
+    {
+        double shift = Z * Z * HeaviestWeight / 2;
+        double widened = shift + Math.Sqrt((Z * Z * variance) + (shift * shift));
+        return (Totals.Removed > 0 ? widened : Z * Math.Sqrt(variance), widened);
+    }
+}

@@ -1,0 +1,36 @@
+using Wrs.Sampling.Sample;
+
+namespace Wrs.Sampling.Nodes;
+
+/// <summary>One row of the node table: 32 bytes, so that it never straddles a cache line.</summary>
+internal struct Node
+{
+    /// <summary>An integer id, or where the name is in the <see cref="NameStore"/>.</summary>
+    public long Key;
+
+    public double Triangles;
+
+    /// <summary>A whole number until thinning starts.</summary>
+    public double Degree;
+
+    public NeighbourList Neighbours;
+}
+
+/// <summary>A node's marks. They are saved as they are, and kept apart from the rows so that changed nodes are quick to find.</summary>
+[Flags]
+internal enum NodeMarks : byte
+{
+    None = 0,
+
+    /// <summary>The three bits of the node's colour, in a shard.</summary>
+    Colour = 7,
+    Text = 8,
+    Partial = 16,
+
+    /// <summary>The node has been handed out as changed, so its eviction must be announced.</summary>
+    Taken = 32,
+
+    /// <summary>The node has or had a triangle, or is in a shard, so a change of degree counts as a change.</summary>
+    Followed = 64,
+    Changed = 128,
+}

@@ -1,0 +1,136 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using Wrs.Sampling.Persistence;
+
+namespace Wrs.Sampling.Nodes;
+
+/// <summary>Keeps the counts in a node table: the sums over them, which nodes have changed, and what eviction has cost.</summary>
+internal sealed class NodeCounts(NodeTable table)
+{
+    private int _turn;
+    private bool _mayHaveChanges = true;
+
+    public NodeTable Table => table;
+
+    /// <summary>The nodes of positive degree.</summary>
+    public long Connected { get; private set; }
+
+    /// <summary>The sum of d(d - 1) / 2 over the degrees d.</summary>
+    public double NeighbourPairs { get; private set; }
+
+    public long Evicted { get; private set; }
+
+    /// <summary>Whether a node has been evicted with a count that was not zero.</summary>
+    public bool HistoryLost { get; private set; }
+
+    public bool HasChanges => _mayHaveChanges = _mayHaveChanges && (NextChanged(_turn, table.Count) < table.Count || NextChanged(0, _turn) < _turn);
+
+    public int Track(scoped NodeId id, ulong hash, NodeMarks marks) => table.Add(id, hash, HistoryLost ? marks | NodeMarks.Partial : marks);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void AddDegree(int slot, double change)
+    {
+        ref Node node = ref table[slot];
+        double before = node.Degree, after = before + change;
+        node.Degree = after;
+        NeighbourPairs += change * (before + after - 1) * 0.5;
+        Connected += (after > 0 ? 1 : 0) - (before > 0 ? 1 : 0);
+
+        // Followed is the bit below Changed: copying it up spares a branch that cannot be predicted.
+        ref NodeMarks marks = ref table.Marks(slot);
+        marks |= (NodeMarks)((int)(marks & NodeMarks.Followed) << 1);
+        _mayHaveChanges = true;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void AddTriangles(int slot, double change)
+    {
+        table[slot].Triangles += change;
+        table.Marks(slot) |= NodeMarks.Followed | NodeMarks.Changed;
+        _mayHaveChanges = true;
+    }
+
+    /// <summary>Unmarks up to <paramref name="limit"/> changed nodes, going on from where the last call stopped.</summary>
+    public int TakeChanged(int limit, Action<int>? take)
+    {
+        int start = _turn;
+        int taken = TakeChanged(start, table.Count, limit, take);
+        return taken + TakeChanged(0, start, limit - taken, take);
+    }
+
+    /// <summary>
+    /// Evicts the nodes that <paramref name="plan"/> condemns, after showing each to <paramref name="evicting"/>.
+    /// Until the table is compacted, every node's list block holds its next slot.
+    /// </summary>
+    public void Evict(ref EvictionPlan plan, Action<int> evicting, bool countsAreKept)
+    {
+        int kept = 0, turn = 0;
+        for (int slot = 0; slot < table.Count; slot++)
+        {
+            ref Node node = ref table[slot];
+            turn = slot == _turn ? kept : turn;
+            if (!plan.Condemns(slot))
+            {
+                node.Neighbours.Block = (uint)kept++;
+                continue;
+            }
+
+            HistoryLost |= !countsAreKept && (node.Degree != 0 || node.Triangles != 0);
+            Evicted++;
+            evicting(slot);
+            node.Neighbours.Block = unchecked((uint)NodeTable.None);
+        }
+
+        _turn = turn;
+    }
+
+    public void Save(StateWriter writer)
+    {
+        table.Save(writer);
+        writer.Write<long>(_turn);
+        writer.Write(Connected);
+        writer.Write(NeighbourPairs);
+        writer.Write(Evicted);
+        writer.Write(HistoryLost ? 1L : 0);
+    }
+
+    public void Load(StateReader reader)
+    {
+        table.Load(reader);
+        _turn = (int)reader.ReadCount(0, table.Count);
+        Connected = reader.Read<long>();
+        NeighbourPairs = reader.Read<double>();
+        Evicted = reader.Read<long>();
+        HistoryLost = reader.ReadCount(0, 1) == 1;
+    }
+
+    private int TakeChanged(int slot, int end, int limit, Action<int>? take)
+    {
+        int taken = 0;
+        for (; taken < limit && (slot = NextChanged(slot, end)) < end; taken++)
+        {
+            table.Marks(slot) = (table.Marks(slot) & ~NodeMarks.Changed) | NodeMarks.Taken;
+            take?.Invoke(slot);
+            _turn = ++slot;
+        }
+
+        return taken;
+    }
+
+    private int NextChanged(int slot, int end)
+    {
+        while (slot < end)
+        {
+            Span<byte> marks = MemoryMarshal.AsBytes(table.MarksFrom(slot, end));
+            int found = marks.IndexOfAnyInRange((byte)NodeMarks.Changed, byte.MaxValue);
+            if (found >= 0)
+            {
+                return slot + found;
+            }
+
+            slot += marks.Length;
+        }
+
+        return end;
+    }
+}

@@ -1,0 +1,61 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using Wrs.Sampling.Storage;
+
+namespace Wrs.Sampling.Nodes;
+
+/// <summary>
+/// A hash table from node hashes to slots. An entry is a slot under as many bits of the hash as fit above it, so a row
+/// is seldom read in vain; 0 is empty. A full group overflows into the next. The table is refilled, never deleted from.
+/// </summary>
+internal struct NodeIndex(MemoryBudget memory)
+{
+    /// <summary>The most that a node costs here: the table is at least half full.</summary>
+    public const int BytesPerNode = 8;
+
+    private PagedArray<uint> _entries = new(memory);
+    private int _groups;
+    private uint _tagBits;
+
+    /// <summary>How many nodes fit before the table must be refilled at a larger size.</summary>
+    public readonly int Capacity => _groups * 12;
+
+    public void Clear(int nodes)
+    {
+        _groups = (nodes / 8) + 1;
+        _tagBits = ~(Math.Min(BitOperations.RoundUpToPowerOf2((uint)Capacity + 1), 1u << 30) - 1);
+        _entries.Resize((long)_groups * Lanes.Count);
+        _entries.Fill(0, (long)_groups * Lanes.Count, 0);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public readonly int Home(ulong hash) => Hashing.Below((uint)(hash >> 32), _groups);
+
+    public readonly int Next(int group) => group + 1 == _groups ? 0 : group + 1;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public readonly ref uint Group(int group) => ref _entries[(long)group * Lanes.Count];
+
+    /// <summary>The lanes of a group that may hold the node with this hash.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public readonly uint Candidates(ref uint group, ulong hash) => Lanes.Match(ref group, (uint)hash & _tagBits, _tagBits);
+
+    /// <summary>The slot in the first of some lanes.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public readonly int Slot(ref uint group, uint lanes) => (int)(Lanes.At(ref group, BitOperations.TrailingZeroCount(lanes)) & ~_tagBits);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public readonly void Add(ulong hash, int slot)
+    {
+        for (int at = Home(hash); ; at = Next(at))
+        {
+            ref uint group = ref Group(at);
+            uint empty = Lanes.Match(ref group, 0);
+            if (empty != 0)
+            {
+                Lanes.At(ref group, BitOperations.TrailingZeroCount(empty)) = ((uint)hash & _tagBits) | (uint)slot;
+                return;
+            }
+        }
+    }
+}

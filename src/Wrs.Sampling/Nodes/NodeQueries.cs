@@ -1,0 +1,103 @@
+using System.Globalization;
+
+namespace Wrs.Sampling.Nodes;
+
+/// <summary>Reads a node table as <see cref="NodeEstimate"/>s.</summary>
+/// <param name="counts">The nodes.</param>
+/// <param name="scale">What one triangle counts for in the table.</param>
+internal sealed class NodeQueries(NodeCounts counts, int scale) : IComparer<int>
+{
+    private readonly NodeTable _table = counts.Table;
+
+    public Action<string>? NodeEvicted { get; set; }
+
+    public NodeEstimate? Find(string id)
+    {
+        ArgumentNullException.ThrowIfNull(id);
+        int slot = NodeId.TryFromString(id, stackalloc byte[NodeId.MaxBytes], out NodeId node) ? _table.Find(node, _table.Hash(node)) : NodeTable.None;
+        return slot == NodeTable.None ? null : Describe(slot);
+    }
+
+    public IEnumerable<NodeEstimate> All()
+    {
+        for (int slot = 0; slot < _table.Count; slot++)
+        {
+            if (IsListed(slot))
+            {
+                yield return Describe(slot);
+            }
+        }
+    }
+
+    public IReadOnlyList<NodeEstimate> Top(int count)
+    {
+        ArgumentOutOfRangeException.ThrowIfNegative(count);
+        var best = new PriorityQueue<int, int>(this);
+        for (int slot = 0; slot < _table.Count; slot++)
+        {
+            if (IsListed(slot))
+            {
+                if (best.Count < count)
+                {
+                    best.Enqueue(slot, slot);
+                }
+                else
+                {
+                    best.EnqueueDequeue(slot, slot);
+                }
+            }
+        }
+
+        var top = new NodeEstimate[best.Count];
+        for (int place = top.Length - 1; place >= 0; place--)
+        {
+            top[place] = Describe(best.Dequeue());
+        }
+
+        return top;
+    }
+
+    public int TakeChanged(int limit, Action<NodeEstimate>? take) => counts.TakeChanged(limit, take is null ? null : slot => take(Describe(slot)));
+
+    public void AnnounceEviction(int slot)
+    {
+        if ((_table.Marks(slot) & NodeMarks.Taken) != 0)
+        {
+            NodeEvicted?.Invoke(_table.Id(slot).ToString());
+        }
+    }
+
+    /// <summary>Orders slots from the worst placed to the best.</summary>
+    public int Compare(int x, int y)
+    {
+        int order = Triangles(x).CompareTo(Triangles(y));
+        return order != 0 ? order : CompareIds(y, x);
+    }
+
+    private int CompareIds(int x, int y) => Spell(x, stackalloc byte[NodeId.MaxBytes]).SequenceCompareTo(Spell(y, stackalloc byte[NodeId.MaxBytes]));
+
+    private Span<byte> Spell(int slot, Span<byte> buffer)
+    {
+        NodeId id = _table.Id(slot);
+        int length = id.Text.Length;
+        id.Text.CopyTo(buffer);
+        if (id.IsNumber)
+        {
+            _ = id.Number.TryFormat(buffer, out length, default, CultureInfo.InvariantCulture);
+        }
+
+        return buffer[..length];
+    }
+
+    private bool IsListed(int slot) => _table[slot].Degree != 0 || (_table.Marks(slot) & NodeMarks.Followed) != 0;
+
+    private double Triangles(int slot) => Math.Max(0, _table[slot].Triangles) / scale;
+
+    private NodeEstimate Describe(int slot)
+    {
+        double triangles = Triangles(slot);
+        long degree = (long)Math.Max(0, Math.Round(_table[slot].Degree));
+        double clustering = degree < 2 ? 0 : Math.Min(1, 2 * triangles / (degree * (degree - 1.0)));
+        return new(_table.Id(slot).ToString(), triangles, degree, clustering, (_table.Marks(slot) & NodeMarks.Partial) != 0);
+    }
+}

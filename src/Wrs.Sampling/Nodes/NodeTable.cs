@@ -1,0 +1,205 @@
+using System.Runtime.CompilerServices;
+using Wrs.Sampling.Persistence;
+using Wrs.Sampling.Storage;
+
+namespace Wrs.Sampling.Nodes;
+
+/// <summary>The tracked nodes, in dense slots in order of arrival, found by id.</summary>
+internal sealed class NodeTable
+{
+    /// <summary>What a node costs apart from its name: its row, its marks and its share of the index.</summary>
+    public const int BytesPerNode = 32 + 1 + NodeIndex.BytesPerNode;
+
+    /// <summary>The slot of a node that is not tracked.</summary>
+    public const int None = -1;
+
+    private readonly MemoryBudget _memory;
+    private readonly NameStore _names;
+    private readonly ulong _hashKey;
+    private PagedArray<Node> _rows;
+    private PagedArray<NodeMarks> _marks;
+    private NodeIndex _index;
+
+    public NodeTable(MemoryBudget memory, ulong hashKey)
+    {
+        (_memory, _hashKey) = (memory, hashKey);
+        (_names, _rows, _marks, _index) = (new(memory), new(memory), new(memory), new(memory));
+        _index.Clear(0);
+    }
+
+    public int Count { get; private set; }
+
+    public ref Node this[int slot]
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => ref _rows[(uint)slot];
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public ref NodeMarks Marks(int slot) => ref _marks[(uint)slot];
+
+    /// <summary>The marks from a slot up to <paramref name="end"/>, or as many of them as lie together.</summary>
+    public Span<NodeMarks> MarksFrom(int slot, int end) => _marks.Run(slot, end);
+
+    /// <summary>A node's id, valid until the table is next used.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public NodeId Id(int slot) => IsText(slot) ? new(0, _names.Get(this[slot].Key)) : NodeId.FromNumber(this[slot].Key);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public ulong Hash(scoped NodeId id) => Hashing.Of(id, _hashKey);
+
+    public int BytesOf(int slot) => BytesPerNode + (IsText(slot) ? NameStore.LengthOf(this[slot].Key) : 0);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public int Find(scoped NodeId id, ulong hash)
+    {
+        int slot = Guess(hash);
+        return slot != None && Holds(slot, id) ? slot : Search(id, hash);
+    }
+
+    /// <summary>The slot that a hash most likely belongs to, without reading any row.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public int Guess(ulong hash)
+    {
+        ref uint group = ref _index.Group(_index.Home(hash));
+        uint lanes = _index.Candidates(ref group, hash);
+        return lanes == 0 ? None : _index.Slot(ref group, lanes);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Prefetch(ulong hash) => Lanes.Prefetch(ref _index.Group(_index.Home(hash)));
+
+    public int Add(scoped NodeId id, ulong hash, NodeMarks marks)
+    {
+        if (Count == _index.Capacity)
+        {
+            Reindex();
+        }
+
+        _index.Add(hash, Count);
+        return Append(id, marks);
+    }
+
+    /// <summary>Drops the nodes whose <see cref="Sample.NeighbourList.Block"/> is <see cref="None"/>, and closes the gaps.</summary>
+    public void Compact()
+    {
+        int kept = 0;
+        _names.Rewind();
+        for (int slot = 0; slot < Count; slot++)
+        {
+            Node node = this[slot];
+            if ((int)node.Neighbours.Block == None)
+            {
+                _memory.Release(BytesOf(slot));
+                continue;
+            }
+
+            node.Key = IsText(slot) ? _names.Append(_names.Get(node.Key)) : node.Key;
+            node.Neighbours.Block = 0;
+            this[kept] = node;
+            Marks(kept++) = Marks(slot);
+        }
+
+        Count = kept;
+        _names.Trim();
+        _rows.Resize(kept);
+        _marks.Resize(kept);
+        Reindex();
+    }
+
+    public void Save(StateWriter writer)
+    {
+        writer.Write<long>(Count);
+        for (int slot = 0; slot < Count; slot++)
+        {
+            ref Node node = ref this[slot];
+            writer.Write(Marks(slot));
+            writer.Write((byte)node.Neighbours.Order);
+            writer.Write(node.Triangles);
+            writer.Write(node.Degree);
+            if (IsText(slot))
+            {
+                writer.Write((byte)(NameStore.LengthOf(node.Key) - 1));
+                writer.WriteBytes(_names.Get(node.Key));
+            }
+            else
+            {
+                writer.Write(node.Key);
+            }
+        }
+    }
+
+    public void Load(StateReader reader)
+    {
+        Span<byte> buffer = stackalloc byte[NodeId.MaxBytes];
+        for (long left = reader.ReadCount(0, _memory.Limit / BytesPerNode); left > 0; left--)
+        {
+            (NodeMarks marks, byte order) = (reader.Read<NodeMarks>(), reader.Read<byte>());
+            (double triangles, double degree) = (reader.Read<double>(), reader.Read<double>());
+            Span<byte> name = (marks & NodeMarks.Text) != 0 ? buffer[..(reader.Read<byte>() + 1)] : default;
+            reader.ReadBytes(name);
+            ref Node node = ref this[Append(new NodeId(name.IsEmpty ? reader.Read<long>() : 0, name), marks)];
+            (node.Triangles, node.Degree, node.Neighbours.Order) = (triangles, degree, order);
+        }
+
+        Reindex();
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool IsText(int slot) => (Marks(slot) & NodeMarks.Text) != 0;
+
+    // The index has already told numbers from text.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool Holds(int slot, scoped NodeId id) => id.IsNumber ? this[slot].Key == id.Number : _names.Get(this[slot].Key).SequenceEqual(id.Text);
+
+    private int Search(scoped NodeId id, ulong hash)
+    {
+        for (int at = _index.Home(hash); ; at = _index.Next(at))
+        {
+            ref uint group = ref _index.Group(at);
+            for (uint lanes = _index.Candidates(ref group, hash); lanes != 0; lanes &= lanes - 1)
+            {
+                if (Holds(_index.Slot(ref group, lanes), id))
+                {
+                    return _index.Slot(ref group, lanes);
+                }
+            }
+
+            if (Lanes.At(ref group, Lanes.Count - 1) == 0)
+            {
+                return None;
+            }
+        }
+    }
+
+    private int Append(scoped NodeId id, NodeMarks marks)
+    {
+        int slot = Count++;
+        _rows.Reserve(Count);
+        _marks.Reserve(Count);
+        _memory.Take(BytesPerNode + id.Text.Length);
+        this[slot] = new Node { Key = id.IsNumber ? id.Number : _names.Append(id.Text) };
+        Marks(slot) = id.IsNumber ? marks : marks | NodeMarks.Text;
+        return slot;
+    }
+
+    private void Reindex()
+    {
+        // Hashing a run of nodes before placing any lets their cache misses overlap.
+        Span<ulong> hashes = stackalloc ulong[32];
+        _index.Clear(Count);
+        for (int first = 0; first < Count; first += hashes.Length)
+        {
+            int run = Math.Min(hashes.Length, Count - first);
+            for (int i = 0; i < run; i++)
+            {
+                Prefetch(hashes[i] = Hash(Id(first + i)));
+            }
+
+            for (int i = 0; i < run; i++)
+            {
+                _index.Add(hashes[i], first + i);
+            }
+        }
+    }
+}

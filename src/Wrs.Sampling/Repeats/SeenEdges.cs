@@ -1,0 +1,193 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using Wrs.Sampling.Persistence;
+using Wrs.Sampling.Storage;
+
+namespace Wrs.Sampling.Repeats;
+
+/// <summary>
+/// The edges now present, as a cuckoo filter: a fingerprint lies in one of two groups of a section, and 0 is an empty lane.
+/// The low bits of a fingerprint choose its section, so the filter doubles in place by splitting each section on one more bit.
+/// Each doubling doubles the chance of mistaking a new edge for a seen one, from 1 in 13 million at first.
+/// </summary>
+internal sealed class SeenEdges(MemoryBudget memory, int sectionGroups)
+{
+    public const int GroupBytes = Lanes.Count * sizeof(uint);
+    public const int EdgesPerGroup = Lanes.Count - 1;
+
+    /// <summary>Keeps mistakes under 1 in 10,000.</summary>
+    public const int MaxDoublings = 10;
+
+    private PagedArray<uint> _lanes = new(memory);
+    private uint _sectionBits;
+
+    public int SectionGroups => sectionGroups;
+
+    public int Doublings => BitOperations.PopCount(_sectionBits);
+
+    public long Count { get; private set; }
+
+    public long Bytes => Groups * GroupBytes;
+
+    public long Capacity => Groups * EdgesPerGroup;
+
+    private long Groups => (_sectionBits + 1L) * sectionGroups;
+
+    public static SeenEdges Create(MemoryBudget memory, int sectionGroups, int doublings)
+    {
+        var seen = new SeenEdges(memory, sectionGroups) { _sectionBits = (1u << doublings) - 1 };
+        seen._lanes.Resize(seen.Groups * Lanes.Count);
+        seen._lanes.Fill(0, seen.Groups * Lanes.Count, 0);
+        return seen;
+    }
+
+    public static SeenEdges Load(StateReader reader, MemoryBudget memory, int sectionGroups, int maxDoublings)
+    {
+        var seen = new SeenEdges(memory, sectionGroups) { _sectionBits = (1u << (int)reader.ReadCount(0, maxDoublings)) - 1 };
+        seen.Count = reader.ReadCount(0, seen.Capacity);
+        for (long start = 0, end = seen.Groups * Lanes.Count; start < end;)
+        {
+            seen._lanes.Reserve(Math.Min(end, start + (MemoryBudget.PageBytes / sizeof(uint))));
+            Span<uint> run = seen._lanes.Run(start, end);
+            reader.ReadBytes(MemoryMarshal.AsBytes(run));
+            start += run.Length;
+        }
+
+        return seen;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Prefetch(Fingerprint edge)
+    {
+        int first = Hashing.Below(edge.Position, sectionGroups);
+        Lanes.Prefetch(ref Group(edge.Value, first));
+        Lanes.Prefetch(ref Group(edge.Value, Other(edge.Value, first)));
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Sighting Add(Fingerprint edge)
+    {
+        int first = Hashing.Below(edge.Position, sectionGroups), second = Other(edge.Value, first);
+        ref uint one = ref Group(edge.Value, first), other = ref Group(edge.Value, second);
+        if ((Lanes.Match(ref one, edge.Value) | Lanes.Match(ref other, edge.Value)) != 0)
+        {
+            return Sighting.Repeat;
+        }
+
+        uint roomInOne = Lanes.Match(ref one, 0), roomInOther = Lanes.Match(ref other, 0);
+        if (Count >= Capacity || (roomInOne | roomInOther) == 0)
+        {
+            return Count < Capacity && (Displace(edge.Value, first) || Displace(edge.Value, second)) ? Sighting.New : Sighting.NoRoom;
+        }
+
+        // Filling the emptier group keeps displacement rare. Which it is cannot be predicted, so it is chosen by arithmetic.
+        int useOther = -(BitOperations.PopCount(roomInOther) > BitOperations.PopCount(roomInOne) ? 1 : 0);
+        uint room = roomInOne ^ ((roomInOne ^ roomInOther) & (uint)useOther);
+        Lanes.At(ref Group(edge.Value, first ^ ((first ^ second) & useOther)), BitOperations.TrailingZeroCount(room)) = edge.Value;
+        Count++;
+        return Sighting.New;
+    }
+
+    public bool Remove(Fingerprint edge)
+    {
+        int first = Hashing.Below(edge.Position, sectionGroups);
+        bool removed = Replace(ref Group(edge.Value, first), edge.Value, 0) || Replace(ref Group(edge.Value, Other(edge.Value, first)), edge.Value, 0);
+        Count -= removed ? 1 : 0;
+        return removed;
+    }
+
+    public void Double()
+    {
+        long half = Groups * Lanes.Count;
+        int bit = Doublings;
+        _lanes.Resize(2 * half);
+        for (long start = 0; start < half; start += Lanes.Count)
+        {
+            Lanes.Split(ref _lanes[start], ref _lanes[half + start], 1u << bit);
+        }
+
+        _sectionBits = (2 * _sectionBits) + 1;
+    }
+
+    /// <summary>Forgets the edges below a level, and returns how many.</summary>
+    public long DropBelow(int level)
+    {
+        long before = Count, kept = 0, least = (long)level << Fingerprint.LevelShift;
+        for (long start = 0, end = Groups * Lanes.Count; start < end;)
+        {
+            Span<uint> run = _lanes.Run(start, end);
+            foreach (ref uint lane in run)
+            {
+                uint keep = lane >= least ? 1u : 0;
+                lane *= keep;
+                kept += keep;
+            }
+
+            start += run.Length;
+        }
+
+        Count = kept;
+        return before - kept;
+    }
+
+    public void Save(StateWriter writer)
+    {
+        writer.Write<long>(Doublings);
+        writer.Write(Count);
+        for (long start = 0, end = Groups * Lanes.Count; start < end;)
+        {
+            Span<uint> run = _lanes.Run(start, end);
+            writer.WriteBytes(MemoryMarshal.AsBytes(run));
+            start += run.Length;
+        }
+    }
+
+    private static bool Replace(ref uint group, uint old, uint value)
+    {
+        uint match = Lanes.Match(ref group, old);
+        if (match != 0)
+        {
+            Lanes.At(ref group, BitOperations.TrailingZeroCount(match)) = value;
+        }
+
+        return match != 0;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private ref uint Group(uint value, int group) => ref _lanes[(((long)(value & _sectionBits) * sectionGroups) + group) * Lanes.Count];
+
+    // The two groups sum to a number that the fingerprint decides, so either leads to the other. The level is left out,
+    // so that where an edge lies says nothing of when it will be dropped.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private int Other(uint value, int group)
+    {
+        int other = Hashing.Below((value & ((1u << Fingerprint.LevelShift) - 1)) * 0x9E3779B1, sectionGroups) - group;
+        return other + ((other >> 31) & sectionGroups);
+    }
+
+    /// <summary>Makes room in a full group by moving one of its fingerprints to that one's other group.</summary>
+    private bool Displace(uint value, int group)
+    {
+        for (int lane = 0; lane < Lanes.Count; lane++)
+        {
+            ref uint resident = ref Lanes.At(ref Group(value, group), lane);
+            if (Replace(ref Group(value, Other(resident, group)), 0, resident))
+            {
+                resident = value;
+                Count++;
+                return true;
+            }
+        }
+
+        return false;
+    }
+}
+
+/// <summary>What came of showing an edge to <see cref="SeenEdges"/>.</summary>
+internal enum Sighting
+{
+    New,
+    Repeat,
+    NoRoom,
+}

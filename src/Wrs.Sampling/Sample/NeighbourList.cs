@@ -1,0 +1,81 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using Wrs.Sampling.Storage;
+
+namespace Wrs.Sampling.Sample;
+
+/// <summary>
+/// Where a node's sampled neighbours are: a block of 2^<see cref="Order"/> entries in the <see cref="BlockPool"/>, or no
+/// block at order 0. An entry is a neighbour's slot and the place of the edge to it.
+/// <code>
+/// order 1 to 4   [neighbours][places]                      packed from the front
+/// above, a hub   [16 neighbours][16 places], many times    a hash table of such groups
+/// </code>
+/// </summary>
+internal struct NeighbourList
+{
+    public const int MaxCount = (1 << CountBits) - 1;
+    public const int LeastOrder = 1;
+    public const int GroupOrder = 4;
+    public const int MaxOrder = 28;
+    public const int EntryBytes = 8;
+
+    private const int CountBits = 27;
+
+    public uint Block;
+
+    private uint _orderAndCount;
+
+    public int Count
+    {
+        readonly get => (int)_orderAndCount & MaxCount;
+        set => _orderAndCount = (_orderAndCount & ~(uint)MaxCount) | (uint)value;
+    }
+
+    public int Order
+    {
+        readonly get => (int)(_orderAndCount >> CountBits);
+        set => _orderAndCount = (uint)(value << CountBits) | (uint)Count;
+    }
+
+    public readonly bool IsHub => _orderAndCount >= (GroupOrder + 1u) << CountBits;
+
+    /// <summary>The groups of a hub.</summary>
+    public readonly int Groups => 1 << (Order - GroupOrder);
+
+    /// <summary>The most entries that the block is meant for. A hub keeps a quarter free, so that its groups seldom overflow.</summary>
+    public readonly int Capacity
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => Capacities[Order];
+    }
+
+    /// <summary>The count at which a smaller block is worth the move, far enough below its capacity that a list cannot flap.</summary>
+    public readonly int SparseCount
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => SparseCounts[Order];
+    }
+
+    /// <summary>The order of the smallest block that holds the list.</summary>
+    public readonly int FittedOrder => Count switch
+    {
+        0 => 0,
+        <= Lanes.Count => Math.Max(LeastOrder, BitOperations.Log2((2 * (uint)Count) - 1)),
+        _ => BitOperations.Log2((uint)(Count - 1) / 3) + 3,
+    };
+
+    public readonly long FittedBytes => (long)EntryBytes << FittedOrder;
+
+    private static ReadOnlySpan<int> Capacities =>
+    [
+        0, 2, 4, 8, 16, 3 << 3, 3 << 4, 3 << 5, 3 << 6, 3 << 7, 3 << 8, 3 << 9, 3 << 10, 3 << 11, 3 << 12, 3 << 13, 3 << 14, 3 << 15, 3 << 16,
+        3 << 17, 3 << 18, 3 << 19, 3 << 20, 3 << 21, 3 << 22, 3 << 23, 3 << 24, 3 << 25, MaxCount, 0, 0, 0,
+    ];
+
+    private static ReadOnlySpan<int> SparseCounts =>
+    [
+        0, 0, 0, 2, 4, 5 << 1, 5 << 2, 5 << 3, 5 << 4, 5 << 5, 5 << 6, 5 << 7, 5 << 8, 5 << 9, 5 << 10, 5 << 11, 5 << 12, 5 << 13, 5 << 14,
+        5 << 15, 5 << 16, 5 << 17, 5 << 18, 5 << 19, 5 << 20, 5 << 21, 5 << 22, 5 << 23, 5 << 24, 0, 0, 0,
+    ];
+}

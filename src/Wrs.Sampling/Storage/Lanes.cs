@@ -1,0 +1,82 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
+
+namespace Wrs.Sampling.Storage;
+
+/// <summary>
+/// Compares a group of 16 values, one cache line, at once. Every hash table here is made of such groups, so a look-up
+/// has no branch to mispredict. This is the only code that depends on vector width, and each width gives the same mask.
+/// </summary>
+internal static class Lanes
+{
+    public const int Count = 16;
+
+    /// <summary>A bit for each of the 16 values from <paramref name="group"/> on that equals <paramref name="value"/>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static uint Match(ref uint group, uint value) => Match(ref group, value, uint.MaxValue);
+
+    /// <summary>The same, looking only at the given <paramref name="bits"/> of each value.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static uint Match(ref uint group, uint value, uint bits)
+    {
+        if (Vector512.IsHardwareAccelerated)
+        {
+            return (uint)Vector512.Equals(Vector512.LoadUnsafe(ref group) & Vector512.Create(bits), Vector512.Create(value)).ExtractMostSignificantBits();
+        }
+
+        if (Vector256.IsHardwareAccelerated)
+        {
+            return Match8(ref group, 0, value, bits) | Match8(ref group, 8, value, bits);
+        }
+
+        return Vector128.IsHardwareAccelerated
+            ? Match4(ref group, 0, value, bits) | Match4(ref group, 4, value, bits) | Match4(ref group, 8, value, bits) | Match4(ref group, 12, value, bits)
+            : MatchEach(ref group, value, bits);
+    }
+
+    /// <summary>Moves the values that have a bit set to the same lanes of another group, leaving zeros in the lanes not used.</summary>
+    public static void Split(ref uint group, ref uint other, uint bit)
+    {
+        for (nuint lane = 0; lane < Count; lane += 4)
+        {
+            Vector128<uint> values = Vector128.LoadUnsafe(ref group, lane);
+            Vector128<uint> staying = values & Vector128.Equals(values & Vector128.Create(bit), Vector128<uint>.Zero);
+            staying.StoreUnsafe(ref group, lane);
+            (values ^ staying).StoreUnsafe(ref other, lane);
+        }
+    }
+
+    /// <summary>One value of a group, or of the block that it starts.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static ref uint At(ref uint group, int lane) => ref Unsafe.Add(ref group, (uint)lane);
+
+    /// <summary>Starts fetching a cache line. A prefetch never faults, so it does not matter if the collector moves the target.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static unsafe void Prefetch<T>(ref T target)
+    {
+        if (Sse.IsSupported)
+        {
+            Sse.Prefetch0(Unsafe.AsPointer(ref target));
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static uint Match8(ref uint group, int lane, uint value, uint bits) =>
+        Vector256.Equals(Vector256.LoadUnsafe(ref group, (nuint)lane) & Vector256.Create(bits), Vector256.Create(value)).ExtractMostSignificantBits() << lane;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static uint Match4(ref uint group, int lane, uint value, uint bits) =>
+        Vector128.Equals(Vector128.LoadUnsafe(ref group, (nuint)lane) & Vector128.Create(bits), Vector128.Create(value)).ExtractMostSignificantBits() << lane;
+
+    private static uint MatchEach(ref uint group, uint value, uint bits)
+    {
+        uint mask = 0;
+        for (int lane = 0; lane < Count; lane++)
+        {
+            mask |= ((At(ref group, lane) & bits) == value ? 1u : 0u) << lane;
+        }
+
+        return mask;
+    }
+}

@@ -1,0 +1,85 @@
+using System.Runtime.CompilerServices;
+
+namespace Wrs.Sampling.Storage;
+
+/// <summary>
+/// The room that the sample and the node table share, and the pages behind it. <see cref="Used"/> is kept by rule, not
+/// measured, so it is the same after a load; the memory really held passes it by at most <see cref="Reserve"/>.
+/// </summary>
+internal sealed class MemoryBudget
+{
+    public const int PageBytes = 32 << 10;
+
+    // The objects that own the pages.
+    private const int FixedBytes = 2 << 10;
+
+    // The most that one event takes without asking: two nodes with the longest names, two small lists and an edge.
+    private const int EventBytes = 1280;
+    private const int PagedArrays = 8;
+    private const int LineBytes = 64;
+
+    private readonly Stack<Page> _spare = [];
+    private bool _refused;
+
+    public MemoryBudget(long cap, long limit) => Resize(cap, limit);
+
+    public long Used { get; private set; }
+
+    public long Limit { get; private set; }
+
+    /// <summary>How much an array grows by. Under a small cap that is less than a page.</summary>
+    public int StepBytes { get; private set; }
+
+    /// <summary>Whether room must be made before the next event.</summary>
+    public bool IsExhausted => Used > Limit || _refused;
+
+    /// <summary>The part of a cap set aside for page headers, unfilled last pages, and the event that finds the budget spent.</summary>
+    public static long Reserve(long cap) => FixedBytes + EventBytes + (cap / 64) + (PagedArrays * (StepFor(cap) + (2 * LineBytes)));
+
+    /// <summary>What so many bytes of content take, with their pages and owners.</summary>
+    public static long WithOverhead(long bytes) => FixedBytes + bytes + (bytes / 128);
+
+    public void Resize(long cap, long limit) => (StepBytes, Limit) = (StepFor(cap), limit);
+
+    public void Take(long bytes) => Used += bytes;
+
+    public void Release(long bytes) => Used -= bytes;
+
+    public bool HasRoomFor(long bytes) => Used + bytes <= Limit;
+
+    /// <summary>Notes that something had to wait for room, until <see cref="RoomWasMade"/>.</summary>
+    public void Refuse() => _refused = true;
+
+    public void RoomWasMade() => _refused = false;
+
+    /// <summary>A page with any content, and a spare cache line after it so that a vector may read past its end.</summary>
+    public unsafe Page NewPage(int bytes)
+    {
+        if (bytes < PageBytes)
+        {
+            return new(GC.AllocateUninitializedArray<byte>(bytes + LineBytes), 0);
+        }
+
+        if (_spare.TryPop(out Page page))
+        {
+            return page;
+        }
+
+        // A pinned page is never copied by the collector, and so can stay aligned to cache lines.
+        byte[] array = GC.AllocateUninitializedArray<byte>(PageBytes + (2 * LineBytes), pinned: true);
+        return new(array, -(nint)Unsafe.AsPointer(ref array[0]) & (LineBytes - 1));
+    }
+
+    /// <summary>Keeps a whole page for the next array that grows, so that making room leaves no garbage.</summary>
+    public void Recycle(Page page)
+    {
+        if (StepBytes == PageBytes && page.Bytes.Length > PageBytes + LineBytes)
+        {
+            _spare.Push(page);
+        }
+    }
+
+    private static int StepFor(long cap) => (int)Math.Clamp(cap / 128 / LineBytes * LineBytes, 2 * LineBytes, PageBytes);
+
+    internal readonly record struct Page(byte[] Bytes, nint Start);
+}
