@@ -37,6 +37,9 @@ internal sealed record TaskReport(TaskId Id)
     /// <summary>From the task that publishes. In a sharded job they cover all the shards.</summary>
     public CounterStatistics? Statistics { get; init; }
 
+    /// <summary>The stored settings of a task that samples.</summary>
+    public TriangleCounterOptions? Options { get; init; }
+
     /// <summary>The bytes of this task's own estimator state; 0 for a route task.</summary>
     public long StateBytes { get; init; }
 

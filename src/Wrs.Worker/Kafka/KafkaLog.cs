@@ -1,0 +1,74 @@
+using Confluent.Kafka;
+using Confluent.Kafka.Admin;
+using Microsoft.Extensions.Logging;
+using Wrs.Worker.Log;
+
+namespace Wrs.Worker.Kafka;
+
+/// <summary>The log on a real cluster, as one thread uses it.</summary>
+internal sealed class KafkaLog(Cluster cluster, Retries retries) : ILog
+{
+    public TopicInfo? Describe(string topic) => retries.Run(Denials.On("Describe", [topic]), () => cluster.IsMock ? DescribeOnMock(topic) : DescribeOnBroker(topic));
+
+    public IReadOnlyList<OffsetRange> Ranges(IReadOnlyList<LogPartition> partitions, bool stable = false) =>
+        [.. ListOffsets(partitions, OffsetSpec.Earliest(), stable).Zip(ListOffsets(partitions, OffsetSpec.Latest(), stable), (start, end) => new OffsetRange(start, end))];
+
+    public long? OffsetAt(LogPartition partition, DateTimeOffset time) =>
+        ListOffsets([partition], OffsetSpec.ForTimestamp(Math.Max(0, time.ToUnixTimeMilliseconds())), stable: true)[0] is >= 0 and var offset ? offset : null;
+
+    public void Purge(IReadOnlyList<(LogPartition Partition, long Offset)> before)
+    {
+        try
+        {
+            var options = new DeleteRecordsOptions { RequestTimeout = Cluster.RequestTimeout, OperationTimeout = Cluster.RequestTimeout };
+            cluster.Admin.DeleteRecordsAsync(before.ToKafka(), options).GetAwaiter().GetResult();
+        }
+        catch (KafkaException failure)
+        {
+            retries.ThrowIfDenied(Retries.Cause(failure), Denials.On("Delete", before.Select(entry => entry.Partition.Topic)));
+            cluster.Logger.LogDebug("Purging must wait for the next try: {Cause}", failure.Message);
+        }
+    }
+
+    public ILogWriter Fence(string transactionalId) => new KafkaWriter(cluster, retries, transactionalId);
+
+    public ILogScanner OpenScanner() => new KafkaScanner(cluster, retries);
+
+    public ILogStream OpenStream(IReadOnlyList<(LogPartition Partition, long Offset)> from) => new KafkaStream(cluster, retries, from);
+
+    private TopicInfo? DescribeOnBroker(string topic)
+    {
+        try
+        {
+            TopicDescription found = cluster.Admin.DescribeTopicsAsync(TopicCollection.OfTopicNames([topic]), new() { RequestTimeout = Cluster.RequestTimeout })
+                .GetAwaiter().GetResult().TopicDescriptions[0];
+            return new(found.TopicId.ToString(), found.Partitions.Count);
+        }
+        catch (DescribeTopicsException failure) when (Retries.Cause(failure).Code == ErrorCode.UnknownTopicOrPart)
+        {
+            return null;
+        }
+    }
+
+    private TopicInfo? DescribeOnMock(string topic) =>
+        cluster.Admin.GetMetadata(topic, Cluster.RequestTimeout).Topics[0] is { Partitions.Count: > 0 } found ? new(topic, found.Partitions.Count) : null;
+
+    private long[] ListOffsets(IReadOnlyList<LogPartition> partitions, OffsetSpec spec, bool stable) => partitions.Count == 0 ? [] : retries.Run(
+        Denials.On("Describe", partitions.Select(partition => partition.Topic)),
+        () =>
+        {
+            var options = new ListOffsetsOptions { RequestTimeout = Cluster.RequestTimeout, IsolationLevel = stable ? IsolationLevel.ReadCommitted : IsolationLevel.ReadUncommitted };
+            var asked = partitions.Select(partition => new TopicPartitionOffsetSpec { TopicPartition = partition.ToKafka(), OffsetSpec = spec });
+            var found = cluster.Admin.ListOffsetsAsync(asked, options).GetAwaiter().GetResult().ResultInfos
+                .Select(result => result.TopicPartitionOffsetError).ToDictionary(result => result.TopicPartition, result => result.Offset.Value);
+            return partitions.Select(partition => found[partition.ToKafka()]).ToArray();
+        });
+}
+
+internal static class KafkaConversions
+{
+    public static TopicPartition ToKafka(this LogPartition partition) => new(partition.Topic, partition.Index);
+
+    public static IEnumerable<TopicPartitionOffset> ToKafka(this IEnumerable<(LogPartition Partition, long Offset)> offsets) =>
+        offsets.Select(entry => new TopicPartitionOffset(entry.Partition.ToKafka(), entry.Offset));
+}

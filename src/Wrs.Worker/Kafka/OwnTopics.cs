@@ -1,0 +1,146 @@
+using System.Globalization;
+using Confluent.Kafka;
+using Confluent.Kafka.Admin;
+using Microsoft.Extensions.Logging;
+using Wrs.Worker.Log;
+using Wrs.Worker.State;
+using Wrs.Worker.Tasks;
+
+namespace Wrs.Worker.Kafka;
+
+/// <summary>Creates the job's topics, and checks the ones that exist.</summary>
+internal sealed class OwnTopics(Job job, Cluster cluster, Retries retries)
+{
+    private const string Policy = "cleanup.policy";
+    private const string MessageBytes = "max.message.bytes";
+
+    // The newest segment is never compacted, so segments are kept small and young.
+    private static readonly Dictionary<string, string> Compacted = new()
+    {
+        [Policy] = "compact",
+        ["segment.bytes"] = $"{32 << 20}",
+        ["segment.ms"] = "600000",
+        ["min.cleanable.dirty.ratio"] = "0.2",
+    };
+
+    // The stages purge these themselves, behind what they have committed.
+    private static readonly Dictionary<string, string> Purged = new()
+    {
+        [Policy] = "delete",
+        ["retention.ms"] = "-1",
+        ["retention.bytes"] = "-1",
+        ["segment.bytes"] = $"{32 << 20}",
+        ["message.timestamp.type"] = "CreateTime",
+    };
+
+    private readonly KafkaLog _log = new(cluster, retries);
+    private bool _warned;
+
+    /// <summary>The largest record that the dead-letter topic takes.</summary>
+    public int DeadLetterBytes { get; private set; } = ClientSettings.BatchBytes;
+
+    /// <summary>Stops before anything is created or fenced if the stored job has another number of shards.</summary>
+    public void RequireSameLayout()
+    {
+        if (!cluster.IsMock && _log.Describe(job.StateTopic) is not null)
+        {
+            using ILogScanner scanner = _log.OpenScanner();
+            if (new StateReader(_log, scanner, new(job.StateTopic, 0), onlooker: true).ReadManifest() is { } stored)
+            {
+                job.RequireSameLayout(stored);
+            }
+        }
+    }
+
+    public void Ensure()
+    {
+        if (cluster.IsMock)
+        {
+            return;
+        }
+
+        Dictionary<string, string> state = Ensure(job.StateTopic, job.TaskCount, Compacted);
+        Require(job.StateTopic, state, Policy, "compact", "which would delete the job's state as it ages");
+
+        // A consumer that asks for it too early makes a default broker create it so. That costs no state, so the job goes on.
+        if (Ensure(job.EstimatesTopic, 1, Compacted)[Policy] is not "compact" and var policy && !_warned)
+        {
+            _warned = true;
+            cluster.Logger.LogWarning("{Warning}", Stops.WrongTopicSetting(job.EstimatesTopic, Policy, policy, "compact", "so the records of quiet nodes will expire").Message);
+        }
+
+        Dictionary<string, string> deadLetters = Ensure(job.DeadLetterTopic, 1, new() { [Policy] = "delete", [MessageBytes] = $"{ClientSettings.DeadLetterBytes}" });
+        Require(job.DeadLetterTopic, deadLetters, Policy, "delete", "which would drop dead letters or refuse them");
+        DeadLetterBytes = Math.Min(Number(deadLetters[MessageBytes]), ClientSettings.Writer(job.Settings, "").MessageMaxBytes ?? int.MaxValue);
+        if (job.IsSharded)
+        {
+            EnsurePurged(job.RepartitionTopic, job.Shards * job.Routers);
+            EnsurePurged(job.ReportsTopic, job.Shards);
+        }
+    }
+
+    private static int Number(string value) => int.Parse(value, CultureInfo.InvariantCulture);
+
+    private static void Require(string topic, Dictionary<string, string> config, string setting, string needed, string reason)
+    {
+        if (config[setting] != needed)
+        {
+            throw Stops.WrongTopicSetting(topic, setting, config[setting], needed, reason);
+        }
+    }
+
+    private void EnsurePurged(string topic, int partitions)
+    {
+        Dictionary<string, string> config = Ensure(topic, partitions, Purged);
+        foreach (string setting in (string[])[Policy, "retention.ms", "retention.bytes"])
+        {
+            Require(topic, config, setting, Purged[setting], "which could delete records before they are counted");
+        }
+    }
+
+    private Dictionary<string, string> Ensure(string topic, int partitions, Dictionary<string, string> config)
+    {
+        TopicInfo? found = _log.Describe(topic);
+        if (found is null)
+        {
+            retries.Run(Denials.On("Create", [topic]), () => Create(topic, partitions, config));
+
+            // A new topic takes a moment to reach every broker.
+            found = retries.Run(Denials.On("Describe", [topic]), () => _log.Describe(topic) ?? throw new KafkaException(ErrorCode.UnknownTopicOrPart));
+        }
+
+        if (found.Partitions < partitions)
+        {
+            throw Stops.TooFewPartitions(topic, found.Partitions, partitions);
+        }
+
+        Dictionary<string, string> actual = retries.Run(Denials.On("DescribeConfigs", [topic]), () => ReadConfig(topic));
+        return Number(actual[MessageBytes]) >= ClientSettings.BatchBytes
+            ? actual
+            : throw Stops.WrongTopicSetting(topic, MessageBytes, actual[MessageBytes], "1048588", $"less than the {ClientSettings.BatchBytes} bytes that a batch may take");
+    }
+
+    private bool Create(string topic, int partitions, Dictionary<string, string> config)
+    {
+        try
+        {
+            var wanted = new TopicSpecification { Name = topic, NumPartitions = partitions, ReplicationFactor = -1, Configs = config };
+            cluster.Admin.CreateTopicsAsync([wanted], new() { RequestTimeout = Cluster.RequestTimeout, OperationTimeout = Cluster.RequestTimeout }).GetAwaiter().GetResult();
+            cluster.Logger.LogInformation("Created the topic '{Topic}'", topic);
+            return true;
+        }
+        catch (CreateTopicsException failure) when (failure.Results[0].Error.Code == ErrorCode.TopicAlreadyExists)
+        {
+            return false;
+        }
+        catch (CreateTopicsException failure) when (failure.Results[0].Error.Code is ErrorCode.PolicyViolation or ErrorCode.InvalidConfig or ErrorCode.TopicException)
+        {
+            throw new StopException(
+                $"The cluster will not create the topic '{topic}': {failure.Results[0].Error.Reason.TrimEnd('.')}. Create it yourself, with {partitions} partitions and {Policy}={config[Policy]}.");
+        }
+    }
+
+    private Dictionary<string, string> ReadConfig(string topic) =>
+        cluster.Admin.DescribeConfigsAsync([new() { Type = ResourceType.Topic, Name = topic }], new() { RequestTimeout = Cluster.RequestTimeout })
+            .GetAwaiter().GetResult()[0].Entries.ToDictionary(entry => entry.Key, entry => entry.Value.Value);
+}

@@ -1,0 +1,58 @@
+using System.Globalization;
+using Microsoft.Extensions.Logging;
+using Wrs.Sampling;
+
+namespace Wrs.Worker.Tasks;
+
+/// <summary>Holds the settings that a job was started with against those it is given now.</summary>
+internal static class StoredSettings
+{
+    /// <summary>A seed or sample size that is not given means the stored one.</summary>
+    public static void RequireSameSampling(TriangleCounterOptions stored, TriangleCounterOptions given)
+    {
+        Require("--alpha", stored.Alpha, given.Alpha);
+        Require("--repeats", Name(stored.Repeats), Name(given.Repeats));
+        Require("--seed", stored.Seed, given.Seed ?? stored.Seed);
+        Require("--sample-size", stored.SampleSize, given.SampleSize ?? stored.SampleSize);
+    }
+
+    /// <summary>Raises the cap if the settings ask for more, and says whether they did.</summary>
+    public static bool GrowToFit(long storedBytes, Action<long> grow, TaskContext task)
+    {
+        long givenBytes = task.Job.Settings.Counter.MemoryBytes;
+        if (givenBytes < storedBytes)
+        {
+            throw Stops.DoesNotFit("--memory", Size(storedBytes), Size(givenBytes));
+        }
+
+        if (givenBytes > storedBytes)
+        {
+            grow(givenBytes);
+            task.Logger.LogInformation("Task {Task} keeps its state, and its memory grows from {Old} to {New}", task.Id, Size(storedBytes), Size(givenBytes));
+        }
+
+        return givenBytes > storedBytes;
+    }
+
+    /// <summary>As flags that would start the same job.</summary>
+    public static string Describe(TriangleCounterOptions options) =>
+        $"--memory {Size(options.MemoryBytes)} --alpha {options.Alpha} --repeats {Name(options.Repeats)} --seed {options.Seed}"
+        + (options.SampleSize is { } size ? $" --sample-size {size}" : "");
+
+    /// <summary>Exact, so that it can be typed back.</summary>
+    public static string Size(long bytes) =>
+        bytes % (1 << 30) == 0 ? $"{bytes >> 30}GiB"
+        : bytes % (1 << 20) == 0 ? $"{bytes >> 20}MiB"
+        : bytes % (1 << 10) == 0 ? $"{bytes >> 10}KiB"
+        : bytes.ToString(CultureInfo.InvariantCulture);
+
+    private static string Name(RepeatPolicy repeats) => repeats == RepeatPolicy.Never ? "never" : "ignore";
+
+    private static void Require(string flag, object? stored, object? given)
+    {
+        if (!Equals(stored, given))
+        {
+            throw Stops.DoesNotFit(flag, stored ?? "unset", given ?? "unset");
+        }
+    }
+}
