@@ -61,9 +61,10 @@ function showState(status, problem) {
   $("state").className = `badge ${tone}`;
   document.body.classList.toggle("stale", Boolean(problem));
 
-  const reasons = new Set([problem?.detail, status?.notReady, ...(status?.tasks ?? []).map(task => task.problem)].filter(Boolean));
-  $("notice").hidden = reasons.size === 0;
-  show("reason", [...reasons].join(" "));
+  const blocked = (status?.tasks ?? []).filter(task => task.problem).map(task => `Task ${task.task}: ${task.problem}`);
+  const reasons = [problem?.detail ?? status?.notReady, ...blocked].filter(Boolean);
+  $("notice").hidden = reasons.length === 0;
+  show("reason", reasons.join("\n"));
   $("restore").hidden = problem?.restoreProgress == null;
   $("restore").value = problem?.restoreProgress ?? 0;
   $("owner-line").hidden = !problem?.owner;
