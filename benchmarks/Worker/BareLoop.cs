@@ -1,0 +1,55 @@
+using System.Diagnostics;
+using Confluent.Kafka;
+using Wrs.Tests.Harness;
+using Wrs.Worker.Settings;
+using ClientSettings = Wrs.Worker.Kafka.ClientSettings;
+
+namespace Wrs.Benchmarks.Worker;
+
+/// <summary>The ceiling for any Confluent.Kafka consumer: a loop that takes each record and does nothing with it.</summary>
+internal static class BareLoop
+{
+    /// <summary>Reads input to its end, with the settings that the worker reads input with.</summary>
+    public static (long Records, long Bytes, double Seconds) ReadInput(Cluster cluster, string topic) =>
+        Read(ClientSettings.Input(Settings(cluster)), cluster.PartitionsOf(topic));
+
+    /// <summary>Reads state to its end, with the settings that the worker restores with.</summary>
+    public static (long Records, long Bytes, double Seconds) ReadState(Cluster cluster, string topic) =>
+        Read(ClientSettings.Scan(Settings(cluster)), cluster.PartitionsOf(topic));
+
+    private static WorkerSettings Settings(Cluster cluster) => new() { Kafka = new() { Brokers = cluster.Brokers } };
+
+    private static (long Records, long Bytes, double Seconds) Read(ConsumerConfig settings, IReadOnlyList<TopicPartition> partitions)
+    {
+        var size = new SizeOnly();
+        using var consumer = new ConsumerBuilder<Ignore, Ignore>(settings).SetValueDeserializer(size).Build();
+        var clock = Stopwatch.StartNew();
+        consumer.Assign(partitions.Select(partition => new TopicPartitionOffset(partition, Offset.Beginning)));
+        long records = 0;
+        for (int unfinished = partitions.Count; unfinished > 0;)
+        {
+            var result = consumer.Consume(30_000) ?? throw new TimeoutException($"Reading {partitions[0].Topic} stalled.");
+            if (result.IsPartitionEOF)
+            {
+                unfinished--;
+            }
+            else
+            {
+                records++;
+            }
+        }
+
+        return (records, size.Bytes, clock.Elapsed.TotalSeconds);
+    }
+
+    private sealed class SizeOnly : IDeserializer<Ignore>
+    {
+        public long Bytes { get; private set; }
+
+        public Ignore Deserialize(ReadOnlySpan<byte> data, bool isNull, SerializationContext context)
+        {
+            Bytes += data.Length;
+            return null!;
+        }
+    }
+}

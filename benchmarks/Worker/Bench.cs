@@ -1,0 +1,79 @@
+using System.Text;
+using Confluent.Kafka;
+using Wrs.Tests.Harness;
+
+namespace Wrs.Benchmarks.Worker;
+
+/// <summary>The broker that the scenarios share, the inputs on it, and the size of the run.</summary>
+internal sealed class Bench : IAsyncDisposable
+{
+    public const int Partitions = 6;
+
+    public required Cluster Cluster { get; init; }
+
+    public bool Tiny { get; private init; }
+
+    public bool PrepareOnly { get; private init; }
+
+    public int Rounds { get; private init; }
+
+    /// <summary>Null where no broker is configured.</summary>
+    public static async Task<Bench?> OpenAsync(string? folder, bool tiny, bool prepareOnly, int? rounds)
+    {
+        Cluster? cluster = Environment.GetEnvironmentVariable(ClusterSource.BrokersVariable) is { Length: > 0 } brokers ? new Cluster(brokers)
+            : KafkaJars.Find() is { } jars ? await LocalCluster.StartAsync(jars with { Optimise = !tiny }, new() { Folder = folder is null ? null : Path.GetFullPath(folder) })
+            : null;
+        return cluster is null ? null : new Bench { Cluster = cluster, Tiny = tiny, PrepareOnly = prepareOnly, Rounds = rounds ?? (tiny ? 1 : 3) };
+    }
+
+    public static void Report(string name, string figure) => Console.WriteLine($"  {name,-46} {figure}");
+
+    public static double Median(IEnumerable<double> values) => Percentile([.. values], 0.5);
+
+    public static double Percentile(double[] values, double share) => values.Order().ElementAt((int)Math.Ceiling(share * values.Length) - 1);
+
+    public static string Mebibytes(double bytes) => $"{bytes / (1 << 20):N1} MiB";
+
+    public T Size<T>(T full, T tiny) => Tiny ? tiny : full;
+
+    /// <summary>A topic that holds the first edges of <see cref="CitationGraph"/>. It is written only if it is not there already.</summary>
+    public async Task<string> BacklogAsync(int edges, int perMessage)
+    {
+        string topic = $"wrs-bench-{edges}-by-{perMessage}";
+        if (Cluster.PartitionsOf(topic).Count > 0)
+        {
+            if ((await Cluster.EndOffsetsAsync(topic)).Sum() == edges / perMessage)
+            {
+                return topic;
+            }
+
+            await Cluster.DeleteTopicAsync(topic);
+        }
+
+        await Cluster.CreateTopicAsync(topic, Partitions, "retention.ms=-1");
+        using var writer = new InputWriter(Cluster, topic);
+        foreach (var (index, message) in CitationGraph.Edges().Take(edges).Chunk(perMessage).Index())
+        {
+            if (perMessage == 1)
+            {
+                writer.Write(message[0]);
+            }
+            else
+            {
+                writer.Write(new Message<byte[]?, byte[]?> { Value = Encoding.UTF8.GetBytes($"[{string.Join(',', message.Select(edge => edge.Json()))}]") }, index % Partitions);
+            }
+        }
+
+        await writer.FlushAsync();
+        return topic;
+    }
+
+    /// <summary>Deletes what a job wrote, so that a kept folder does not grow with every run.</summary>
+    public async Task DeleteTopicsAsync(TestJob job)
+    {
+        await job.DisposeAsync();
+        await Cluster.Admin.DeleteTopicsAsync(Cluster.Admin.GetMetadata(Wait.Deadline).Topics.Select(topic => topic.Topic).Where(topic => topic.Contains(job.AppId, StringComparison.Ordinal)));
+    }
+
+    public ValueTask DisposeAsync() => Cluster.DisposeAsync();
+}

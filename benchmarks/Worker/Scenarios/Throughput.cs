@@ -1,0 +1,58 @@
+using System.Diagnostics;
+using Wrs.Tests.Harness;
+
+namespace Wrs.Benchmarks.Worker.Scenarios;
+
+/// <summary>The worker's clock runs from its first commit, which holds no event, to the commit of the last event.</summary>
+internal static class Throughput
+{
+    public static async Task RunAsync(Bench bench)
+    {
+        int edges = bench.Size(full: 10_000_000, tiny: 20_000);
+        string singles = await bench.BacklogAsync(edges, perMessage: 1);
+        string hundreds = await bench.BacklogAsync(edges, perMessage: 100);
+        if (bench.PrepareOnly)
+        {
+            return;
+        }
+
+        // The first pass warms the broker and the page cache for all that follow.
+        BareLoop.ReadInput(bench.Cluster, singles);
+        List<(double Single, double Hundred)> ratios = [];
+        for (int round = 0; round < bench.Rounds; round++)
+        {
+            var (records, _, seconds) = BareLoop.ReadInput(bench.Cluster, singles);
+            double bare = records / seconds;
+            Bench.Report("bare loop", $"{bare:N0} messages/s");
+            ratios.Add((await EdgeRateAsync(bench, singles, edges, 1) / bare, await EdgeRateAsync(bench, hundreds, edges, 100) / bare));
+        }
+
+        Bench.Report("worker / bare loop, 1 edge a message", $"{Bench.Median(ratios.Select(ratio => ratio.Single)):F2} (median of {bench.Rounds})");
+        Bench.Report("worker / bare loop, 100 edges a message", $"{Bench.Median(ratios.Select(ratio => ratio.Hundred)):F2} (median of {bench.Rounds})");
+    }
+
+    private static async Task<double> EdgeRateAsync(Bench bench, string topic, int edges, int perMessage)
+    {
+        var job = new TestJob(bench.Cluster, "throughput") { Input = topic };
+        double rate;
+        using (WrsProcess worker = job.StartUnread())
+        {
+            await job.WaitForCommittedAsync(worker, 0);
+            var clock = Stopwatch.StartNew();
+            TimeSpan cpu = worker.CpuTime();
+            await job.WaitForCommittedAsync(worker, edges / perMessage);
+            rate = edges / clock.Elapsed.TotalSeconds;
+            cpu = worker.CpuTime() - cpu;
+
+            await worker.UntilAsync($"{edges} events", async () => await worker.TotalAsync("wrs_events_total") == edges);
+            Bench.Report(
+                $"worker, {perMessage} a message",
+                $"{rate:N0} edges/s, {cpu.TotalNanoseconds / edges:N0} ns of CPU an edge, {await worker.TotalAsync("wrs_triangles"):N0} triangles, "
+                + $"{(await bench.Cluster.EndOffsetsAsync(job.EstimatesTopic)).Sum():N0} records out, "
+                + $"state {Bench.Mebibytes(await worker.TotalAsync("wrs_state_bytes"))}, peak {Bench.Mebibytes(worker.PeakMemory())}");
+        }
+
+        await bench.DeleteTopicsAsync(job);
+        return rate;
+    }
+}
