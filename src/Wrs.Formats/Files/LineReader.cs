@@ -1,0 +1,143 @@
+using System.Diagnostics;
+
+namespace Wrs.Formats.Files;
+
+/// <summary>A line from the start of a file, kept for detection.</summary>
+internal sealed record SampleLine(long Number, byte[] Text);
+
+/// <summary>Splits UTF-8 text at LF, CRLF or CR, in one fixed buffer. Only <see cref="Fill"/> and <see cref="Peek"/> wait for input.</summary>
+internal sealed class LineReader(Stream stream, FileContext file)
+{
+    public const int MaxLineBytes = 1 << 20;
+
+    private const int ChunkBytes = 1 << 17;
+    private const int SampleRows = 1000;
+
+    private static readonly TimeSpan LivePatience = TimeSpan.FromSeconds(1);
+
+    private readonly byte[] _buffer = new byte[MaxLineBytes + ChunkBytes];
+    private int _start;
+    private int _end;
+    private bool _ended;
+    private bool _afterReturn;
+    private Task<int>? _unfinishedRead;
+
+    public ReadOnlySpan<byte> Buffered => _buffer.AsSpan(_start, _end - _start);
+
+    /// <summary>Passes over whole lines that the caller read from <see cref="Buffered"/>.</summary>
+    public void Skip(int bytes, int lines)
+    {
+        _start += bytes;
+        _afterReturn &= bytes == 0;
+        file.Line += lines;
+    }
+
+    /// <summary>The next line, if all of it is buffered. It is valid until the next <see cref="Fill"/>.</summary>
+    public bool TryRead(out ReadOnlySpan<byte> line)
+    {
+        FinishLineEnd();
+        ReadOnlySpan<byte> rest = Buffered;
+        int length = rest.IndexOfAny((byte)'\n', (byte)'\r');
+        line = length < 0 ? rest : rest[..length];
+        if (line.Length > MaxLineBytes)
+        {
+            throw file.Refuse(file.Line + 1, "the line is longer than the limit of 1 MiB. Write one edge a line.");
+        }
+
+        if (length < 0 && (!_ended || rest.IsEmpty))
+        {
+            return false;
+        }
+
+        _start += length < 0 ? rest.Length : length + 1;
+        _afterReturn = length >= 0 && rest[length] == '\r';
+        FinishLineEnd();
+        file.Line++;
+
+        // Files joined end to end bring their byte-order marks along, and DOS closes a file with Ctrl-Z.
+        line = (line.StartsWith("\uFEFF"u8) ? line[3..] : line).TrimEnd((byte)0x1A);
+        return true;
+    }
+
+    /// <summary>Waits for more input. False once it has ended and every line has been read.</summary>
+    public bool Fill()
+    {
+        if (_ended)
+        {
+            return _start < _end;
+        }
+
+        if (_unfinishedRead is null)
+        {
+            Buffered.CopyTo(_buffer);
+            (_start, _end) = (0, _end - _start);
+        }
+
+        Accept(_unfinishedRead?.GetAwaiter().GetResult() ?? ReadChunk());
+        return true;
+    }
+
+    /// <summary>The first lines that are not blank, left unread.</summary>
+    /// <param name="whole">Whether they are all that there is.</param>
+    public List<SampleLine> Peek(out bool whole)
+    {
+        long began = Stopwatch.GetTimestamp();
+        while (!_ended && _end <= MaxLineBytes)
+        {
+            if (!file.Options.Live)
+            {
+                Accept(ReadChunk());
+                continue;
+            }
+
+            _unfinishedRead ??= Task.Run(ReadChunk);
+            if (Task.WaitAny([_unfinishedRead], LivePatience) == 0)
+            {
+                Accept(_unfinishedRead.GetAwaiter().GetResult());
+            }
+
+            if (Stopwatch.GetElapsedTime(began) >= LivePatience && Sample(out _).Exists(line => !Comments.IsMarked(line.Text)))
+            {
+                break;
+            }
+        }
+
+        return Sample(out whole);
+    }
+
+    private List<SampleLine> Sample(out bool whole)
+    {
+        var lines = new List<SampleLine>();
+        for (int rows = 0; rows < SampleRows && lines.Count < 10 * SampleRows && TryRead(out ReadOnlySpan<byte> line);)
+        {
+            if (!line.Trim(" \t"u8).IsEmpty)
+            {
+                lines.Add(new(file.Line, line.ToArray()));
+                rows += Comments.IsMarked(line) ? 0 : 1;
+            }
+        }
+
+        whole = _ended && _start == _end;
+        (_start, _afterReturn, file.Line) = (0, false, 0);
+        return lines;
+    }
+
+    // The LF of a CRLF may arrive with the next chunk.
+    private void FinishLineEnd()
+    {
+        if (_afterReturn && _start < _end)
+        {
+            _start += _buffer[_start] == '\n' ? 1 : 0;
+            _afterReturn = false;
+        }
+    }
+
+    private int ReadChunk() => stream.Read(_buffer, _end, Math.Min(ChunkBytes, _buffer.Length - _end));
+
+    private void Accept(int count)
+    {
+        _unfinishedRead = null;
+        _end += count;
+        _ended = count == 0;
+    }
+}

@@ -1,0 +1,119 @@
+using System.Globalization;
+
+namespace Wrs.Formats.Files.Tables;
+
+/// <summary>Decides which columns hold the endpoints and the operation. Where a table could mean two things, it stops or warns.</summary>
+/// <param name="header">The columns' names, if they have any.</param>
+/// <param name="rows">The sampled rows below it.</param>
+/// <param name="width">The number of cells in a usual row.</param>
+/// <param name="file">The file.</param>
+internal sealed class ColumnChooser(Row? header, List<Row> rows, int width, FileContext file)
+{
+    private const string Remedy = "Name the endpoints' columns with --source and --target.";
+
+    private string Listing => header is null
+        ? $"It has {width} columns and no header."
+        : $"Its columns are {string.Join(", ", header.Cells.Take(12).Select(name => $"'{SafeText.Show(name)}'"))}{(header.Width > 12 ? " and more" : "")}.";
+
+    /// <param name="fixedByFormat">The format puts the endpoints first.</param>
+    public (int Source, int Target, int? Operation) Choose(bool fixedByFormat)
+    {
+        FieldNames fields = file.Options.Fields;
+        int? operation = Chosen(fields.Operation, "--op") ?? (header is not null && Array.FindIndex(header.Cells, ColumnNames.IsOperation) is >= 0 and var named ? named : null);
+        (int? source, int? target) = (Chosen(fields.Source, "--source"), Chosen(fields.Target, "--target"));
+        if (source is null || target is null)
+        {
+            (int first, int second) = fixedByFormat ? (0, 1) : header is null ? ByValues(operation) : ByNames(header, operation);
+            (source, target) = (source ?? first, target ?? second);
+        }
+
+        return source == target || source == operation || target == operation
+            ? throw file.Refuse($"one column cannot serve as two of source, target and operation. {Listing} {Remedy}")
+            : (source.Value, target.Value, operation);
+    }
+
+    /// <summary>Whether a column counts the rows, from 0 or 1.</summary>
+    public static bool CountsRows(List<Row> rows, int column) =>
+        rows.Count > 1 && rows[0][column] is "0" or "1" && rows.Index().All(row => row.Item[column] == (row.Index + rows[0][column][0] - '0').ToString(CultureInfo.InvariantCulture));
+
+    private int? Chosen(string? choice, string flag)
+    {
+        if (choice is null)
+        {
+            return null;
+        }
+
+        int column = ColumnNames.ByName(choice) is null ? int.Parse(choice, CultureInfo.InvariantCulture) - 1 : header is null ? -1 : ColumnNames.Find(header, choice);
+        return column >= 0 && (rows.Count == 0 || rows.Exists(row => column < row.Width))
+            ? column
+            : throw file.Refuse($"there is no column '{SafeText.Show(choice)}'. {Listing} Give {flag} a column's name, or its number from 1.");
+    }
+
+    private (int, int) ByNames(Row names, int? operation)
+    {
+        if (ColumnNames.FindEndpoints(names) is var (source, target, _))
+        {
+            return (source, target);
+        }
+
+        if (names.Width > 3 && rows.Count >= 3 && rows.Take(3).Select(row => row[0]).SequenceEqual(names.Cells[1..4]) && TableSample.Most(rows, row => Cells.IsFigure(row[1]) || row[1] == "")
+            && (rows.Count == names.Width - 1 || names.Width > 20))
+        {
+            throw Matrix();
+        }
+
+        int[] columns = [.. Enumerable.Range(0, Math.Min(names.Width, 50)).Where(column => column != operation && names[column] != "" && !ColumnNames.IsAttribute(names[column]))];
+        columns = columns.Length > 2 ? Array.FindAll(columns, column => !ColumnNames.IsIndex(names[column])) : columns;
+        if (names.Cells.Count(name => name != "") == 2 && names.Cells[^1].Length == 1)
+        {
+            // "x,y" is too short to say anything.
+            return (names.Width - 2, names.Width - 1);
+        }
+
+        bool listsNodes = names.Cells.Any(name => name == "~id" || name.Contains(":ID", StringComparison.Ordinal))
+            || (columns.Length >= 2 && ColumnNames.IsIndex(names[columns[0]]) && !Overlap(columns[0], columns[1]));
+        if (columns.Length < 2 || listsNodes || (columns.Length > 2 && rows.Count > 0 && !Overlap(columns[0], columns[1])))
+        {
+            throw file.Refuse($"its header does not say which two columns are the endpoints. {Listing} {Remedy}");
+        }
+
+        if (file.Options.Bipartite is null && columns[..2].All(column => names[column].EndsWith("id", StringComparison.OrdinalIgnoreCase)) && Overlap(columns[0], columns[1]))
+        {
+            file.Warn($"an id means the same node under '{SafeText.Show(names[columns[0]])}' and '{SafeText.Show(names[columns[1]])}'. If they number different things, pass --bipartite yes.");
+        }
+
+        return (columns[0], columns[1]);
+    }
+
+    private (int, int) ByValues(int? operation)
+    {
+        if (width >= 3 && rows.Count >= 3 && (width > 4 || rows.Count == width) && rows.TrueForAll(row => row.Cells.All(cell => cell is "0" or "1" or "0.0" or "1.0")))
+        {
+            throw Matrix();
+        }
+
+        int[] columns = [.. Enumerable.Range(0, Math.Min(width, 50)).Where(column => column != operation && (width == 2 || rows.Exists(row => row[column] != "")))];
+        if (columns.Length < 3)
+        {
+            return columns.Length == 2 ? (columns[0], columns[1]) : (0, 1);
+        }
+
+        // A row number, a time or a sign may stand before the endpoints.
+        bool laterPairFits = Overlap(columns[1], columns[2]) && (!Overlap(columns[0], columns[1]) || (rows.Count >= 5 && CountsRows(rows, columns[0])));
+        if (laterPairFits && !TableSample.Most(rows, row => Cells.IsFigure(row[columns[1]])))
+        {
+            return (columns[1], columns[2]);
+        }
+
+        if (laterPairFits)
+        {
+            file.Warn($"column {columns[0] + 1} is read as an endpoint, but might be a row number or a time. If so, pass --source {columns[1] + 1} --target {columns[2] + 1}.");
+        }
+
+        return (columns[0], columns[1]);
+    }
+
+    private bool Overlap(int left, int right) => rows.Select(row => row[left]).Intersect(rows.Select(row => row[right])).Any(cell => cell != "");
+
+    private EdgeFileException Matrix() => file.Refuse("it looks like an adjacency matrix. Export it with one edge a row; if it has that already, pass --source and --target.");
+}

@@ -1,0 +1,117 @@
+namespace Wrs.Formats.Files.Tables;
+
+/// <summary>Finds where a table's edges start, below any title and header.</summary>
+internal sealed class HeaderFinder(TableSample sample, FileContext file)
+{
+    private readonly List<Row> _rows = sample.Rows;
+
+    /// <summary>The header, if there is one, and the index of the first row after it and the title.</summary>
+    public (Row? Header, int Start) Find()
+    {
+        if (file.Options.Header == false || _rows.Count == 0)
+        {
+            return (null, 0);
+        }
+
+        for (int index = 0; index < Math.Min(_rows.Count, TableSample.MaxTitleRows); index++)
+        {
+            if (NamesEndpoints(index))
+            {
+                return (_rows[index], index + 1);
+            }
+
+            if (HasNumberedEnds(_rows[index]))
+            {
+                break;
+            }
+        }
+
+        int titles = _rows.Take(Math.Min(_rows.Count - 1, TableSample.MaxTitleRows)).TakeWhile(IsTitle).Count();
+        return file.Options.Header == true || LooksLikeHeader(titles) ? (_rows[titles], titles + 1)
+            : (null, TableSample.Most(_rows, HasNumberedEnds) ? titles : 0);
+    }
+
+    private static bool HasNumberedEnds(Row row) => Cells.IsWhole(row[0]) && Cells.IsWhole(row[1]);
+
+    private static string Shape(string cell) => cell.Length > 1 ? cell[..^1].TrimEnd("0123456789".ToCharArray()) : "";
+
+    private bool IsTitle(Row row) => !Cells.IsWhole(row[0]) && (row.Filled < 2 || row.Width != sample.Width);
+
+    private bool NamesEndpoints(int index)
+    {
+        Row row = _rows[index];
+        bool fits = sample.Delimiter != FieldSplitter.Whitespace ? row.Width >= 2 : row.Width <= sample.Width + (index == 0 ? 1 : 0);
+        if (!fits || !ColumnNames.NamesEndpoints(row, file.Options.Fields))
+        {
+            return false;
+        }
+
+        // "u v" and "n1 n2" are edges where the rows below hold such ids too.
+        return ColumnNames.FindEndpoints(row) is not var (source, target, certain) || (certain && index == 0)
+            || ColumnNames.ByName(file.Options.Fields.Source) is not null
+            || (certain ? !Recurs(index) : _rows.Take(index).All(IsTitle) && !Recurs(index) && !HasLookalikes(index, source, target));
+    }
+
+    private bool LooksLikeHeader(int index)
+    {
+        Row row = _rows[index];
+        List<Row> below = _rows[(index + 1)..];
+        if (below.Count == 0)
+        {
+            return false;
+        }
+
+        // pandas leaves its index unnamed, and numbers the columns that have no name.
+        if ((row is { Width: >= 3, Cells: ["", ..] } && row.Filled == row.Width - 1 && below.TrueForAll(other => other[0] != ""))
+            || (row.Cells is ["0", "1", ..] && below.TrueForAll(other => !Cells.IsFigure(other[0]) && !Cells.IsFigure(other[1]))))
+        {
+            return true;
+        }
+
+        int[] figures = [.. Enumerable.Range(0, Math.Min(sample.Width, 20)).Where(column => TableSample.Most(below, other => Cells.IsFigure(other[column])))];
+        if (row.Cells.Any(Cells.IsFigure) || Recurs(index))
+        {
+            return false;
+        }
+
+        return figures.Any(column => row[column] != "" && !Cells.IsMissing(row[column])) || (figures.Length == 0 && IsHeaderOverWords(index, below));
+    }
+
+    // Where every cell is a word, the evidence is thin, so the user hears which way it went.
+    private bool IsHeaderOverWords(int index, List<Row> below)
+    {
+        Row row = _rows[index];
+        if (HasLookalikes(index, 0, 1) || row.Filled < 2)
+        {
+            return false;
+        }
+
+        if (row.Cells.Count(cell => ColumnNames.IsCommon(cell) || ColumnNames.IsAttribute(cell) && cell.Length > 2) >= 2)
+        {
+            return true;
+        }
+
+        var uses = below.SelectMany(other => other.Cells.Take(2)).CountBy(cell => cell).ToDictionary();
+        bool alone = below.Count >= 3 && below.Count(other => other.Cells.Take(2).Any(cell => uses[cell] > 1)) >= 0.95 * below.Count;
+        bool header = alone && sample.Delimiter != FieldSplitter.Whitespace && (below.Count >= 20 || index > 0 || row.Cells.Any(ColumnNames.IsCommon));
+        if (header || alone || sample.Delimiter != FieldSplitter.Whitespace)
+        {
+            string cells = $"'{SafeText.Show(row[0])}' and '{SafeText.Show(row[1])}'";
+            file.Warn(row.Line, header ? $"{cells} are taken for column names. If they are an edge, pass --header no." : $"{cells} are taken for an edge. If they name the columns, pass --header yes.");
+        }
+
+        return header;
+    }
+
+    private IEnumerable<string> CellsBelow(int index) => _rows.Skip(index + 1).Where(other => !other.Cells.SequenceEqual(_rows[index].Cells)).SelectMany(other => other.Cells);
+
+    private bool Recurs(int index) => CellsBelow(index).Intersect(_rows[index].Cells).Any(cell => cell != "");
+
+    // Whether other ids are built the same way: n7 beside n1, or single letters beside u.
+    private bool HasLookalikes(int index, int source, int target)
+    {
+        string shape = Shape(_rows[index][source]);
+        return shape == Shape(_rows[index][target])
+            && (index + 1 == _rows.Count ? file.Options.Header != true : CellsBelow(index).Any(cell => cell != "" && !Cells.IsFigure(cell) && Shape(cell) == shape));
+    }
+}

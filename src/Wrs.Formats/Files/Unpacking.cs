@@ -1,0 +1,102 @@
+using System.IO.Compression;
+using System.Text;
+
+namespace Wrs.Formats.Files;
+
+/// <summary>Turns stored bytes into UTF-8 text: it undoes gzip and other encodings, and names the containers that it cannot open.</summary>
+internal static class Unpacking
+{
+    private const int HeadBytes = 512;
+
+    // Without this the runtime takes a gzip file that was cut short for a whole one.
+    static Unpacking() => AppContext.SetSwitch("System.IO.Compression.UseStrictValidation", true);
+
+    /// <summary>The text, and what was undone to get it.</summary>
+    public static Stream Open(Stream stored, FileContext file, List<string> layers)
+    {
+        var stream = new PeekedStream(stored, file.Options.Live);
+        for (int depth = 0; depth < 2 && stream.Head is [0x1F, 0x8B, ..]; depth++)
+        {
+            layers.Add("gzip");
+            stream = new(new GZipStream(stream, CompressionMode.Decompress), file.Options.Live);
+        }
+
+        Encoding? encoding = TextEncodings.Detect(stream.Head) ?? file.Options.Encoding;
+        if (Container(stream.Head, mayHoldZeros: encoding is UnicodeEncoding or UTF32Encoding) is { } cause)
+        {
+            throw file.Refuse(cause);
+        }
+
+        if (encoding is null or UTF8Encoding)
+        {
+            return stream;
+        }
+
+        layers.Add(encoding.WebName);
+        var strict = (Encoding)encoding.Clone();
+        strict.DecoderFallback = DecoderFallback.ExceptionFallback;
+        return Encoding.CreateTranscodingStream(stream, strict, Encoding.UTF8);
+    }
+
+    private static string? Container(ReadOnlySpan<byte> head, bool mayHoldZeros) => head switch
+    {
+        [(byte)'P', (byte)'K', 3, 4, ..] => "it is a zip archive or a workbook. Unpack the archive, or save the sheet as CSV.",
+        [0xD0, 0xCF, 0x11, 0xE0, ..] => "it is an Excel workbook. Save the sheet as CSV.",
+        [(byte)'B', (byte)'Z', (byte)'h', _, (byte)'1', (byte)'A', (byte)'Y', ..] => "it is packed with bzip2. Pipe it through bzcat (tar -xjf for a .tar.bz2), and name - as the file.",
+        [0xFD, (byte)'7', (byte)'z', ..] => "it is packed with xz. Pipe it through xzcat, and name - as the file.",
+        [0x28, 0xB5, 0x2F, 0xFD, ..] => "it is packed with zstd. Pipe it through zstdcat, and name - as the file.",
+        [(byte)'P', (byte)'A', (byte)'R', (byte)'1', 0x15, ..] => "it is a Parquet file. Export it as CSV.",
+        { Length: > 262 } when head[257..].StartsWith("ustar"u8) && head.Contains((byte)0) => "it is a tar archive. Unpack it, and name the edge file inside.",
+        _ when !mayHoldZeros && head.Contains((byte)0) => "it is binary, not text. Export the edges as CSV.",
+        _ => null,
+    };
+
+    /// <summary>A stream whose first bytes can be seen before they are read, even from a pipe.</summary>
+    private sealed class PeekedStream : Stream
+    {
+        private readonly Stream _inner;
+        private ReadOnlyMemory<byte> _unread;
+
+        public PeekedStream(Stream inner, bool live)
+        {
+            _inner = inner;
+            byte[] head = new byte[HeadBytes];
+            _unread = head.AsMemory(0, inner.ReadAtLeast(head, live ? 4 : HeadBytes, throwOnEndOfStream: false));
+        }
+
+        public ReadOnlySpan<byte> Head => _unread.Span;
+
+        public override bool CanRead => true;
+
+        public override bool CanSeek => false;
+
+        public override bool CanWrite => false;
+
+        public override long Length => throw new NotSupportedException();
+
+        public override long Position { get => throw new NotSupportedException(); set => throw new NotSupportedException(); }
+
+        public override int Read(byte[] buffer, int offset, int count) => Read(buffer.AsSpan(offset, count));
+
+        public override int Read(Span<byte> buffer)
+        {
+            if (_unread.IsEmpty)
+            {
+                return _inner.Read(buffer);
+            }
+
+            int count = Math.Min(buffer.Length, _unread.Length);
+            Head[..count].CopyTo(buffer);
+            _unread = _unread[count..];
+            return count;
+        }
+
+        public override void Flush() => throw new NotSupportedException();
+
+        public override long Seek(long offset, SeekOrigin origin) => throw new NotSupportedException();
+
+        public override void SetLength(long value) => throw new NotSupportedException();
+
+        public override void Write(byte[] buffer, int offset, int count) => throw new NotSupportedException();
+    }
+}
