@@ -1,1 +1,3 @@
-return 0;
+using Wrs.Worker.Commands;
+
+return CommandLine.Run(args, Surroundings.OfProcess());

@@ -19,6 +19,7 @@ internal static class KafkaProperties
         ["compression.codec"] = "compression.type",
         ["request.required.acks"] = "acks",
         ["delivery.timeout.ms"] = "message.timeout.ms",
+        ["log.level"] = "log_level",
     };
 
     private static readonly string[] Common = NamesOf(typeof(ClientConfig));
@@ -60,6 +61,6 @@ internal static class KafkaProperties
     private static string[] NamesOf(Type config) =>
     [
         .. config.GetProperties(BindingFlags.Public | BindingFlags.Instance | BindingFlags.DeclaredOnly)
-            .Select(property => string.Concat(property.Name.Select(letter => char.IsUpper(letter) ? $".{char.ToLowerInvariant(letter)}" : $"{letter}"))[1..]),
+            .Select(property => Spelling.Join(property.Name, '.')),
     ];
 }

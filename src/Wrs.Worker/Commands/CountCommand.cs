@@ -1,0 +1,91 @@
+using System.CommandLine;
+using Wrs.Formats.Files;
+using Wrs.Sampling;
+using Wrs.Worker.Settings;
+
+namespace Wrs.Worker.Commands;
+
+/// <summary><c>wrs count</c>: the estimator over files, with no host and no broker.</summary>
+internal sealed class CountCommand : SettingsCommand
+{
+    private readonly Argument<string[]> _files = new("file") { Description = "Edge files, which together are one graph; - is standard input." };
+
+    public CountCommand()
+        : base("count", "Count the triangles in edge files, with no broker.", SettingTable.ForCount) => Arguments.Add(_files);
+
+    protected override int Run(ParseResult parsed, GivenSettings given, Surroundings surroundings)
+    {
+        (TriangleCounterOptions options, EdgeFileOptions fileOptions) = (given.Counter(), given.File());
+        (bool json, int? top, string? local) = (given.Get(SettingTable.Json), given.Get(SettingTable.Top), given.Get(SettingTable.Local));
+        string[] paths = parsed.GetValue(_files) is [_, ..] named ? named : throw new UsageException("wrs count needs a file, or - for standard input.");
+        if (local is not (null or "-"))
+        {
+            CheckWritable(local, paths);
+        }
+
+        TriangleCounter counter = Count(paths, options, fileOptions, surroundings);
+        if (local is not null)
+        {
+            using StreamWriter? file = local == "-" ? null : new(local);
+            TextWriter csv = file ?? surroundings.Output;
+            NodeCsv.WriteHeader(csv);
+            foreach (NodeEstimate node in counter.Nodes())
+            {
+                NodeCsv.Write(csv, node, file is null && surroundings.OutputIsTerminal);
+            }
+        }
+
+        // Standard output holds one kind of thing.
+        TextWriter report = local == "-" ? surroundings.Error : surroundings.Output;
+        IReadOnlyList<NodeEstimate>? leaders = top is null ? null : top == 0 ? [] : counter.Top(top.Value);
+        if (json)
+        {
+            CountReport.WriteJson(report, counter.Estimate, leaders);
+        }
+        else
+        {
+            CountReport.WriteText(report, counter.Estimate, counter.Statistics, leaders);
+        }
+
+        return 0;
+    }
+
+    private static TriangleCounter Count(string[] paths, TriangleCounterOptions options, EdgeFileOptions fileOptions, Surroundings surroundings)
+    {
+        using var progress = new ProgressLine(surroundings);
+        using var input = new InputFiles(paths, fileOptions, progress);
+        var counter = new TriangleCounter(options);
+        long events = 0;
+        ReadAhead.Run(input, (batch, share) =>
+        {
+            counter.Apply(batch);
+            progress.Report(events += batch.Count, share);
+        });
+        return counter;
+    }
+
+    // A long count should not end in a path that cannot be written, and a failed one should leave no mark.
+    private static void CheckWritable(string path, string[] inputs)
+    {
+        try
+        {
+            bool existed = File.Exists(path);
+            if (existed && inputs.Any(input => File.Exists(input) && RealPath(input) == RealPath(path)))
+            {
+                throw new UsageException($"--local would overwrite the input {FileProblem.Show(path)}. Name another file.");
+            }
+
+            // To open and close a named pipe would end it for its reader. Such a file has no length.
+            if (!existed || new FileInfo(RealPath(path)) is { Exists: true, Length: > 0 })
+            {
+                File.Open(path, new FileStreamOptions { Mode = FileMode.OpenOrCreate, Access = FileAccess.Write, Options = existed ? FileOptions.None : FileOptions.DeleteOnClose }).Dispose();
+            }
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            throw new UsageException(FileProblem.Describe("write", path, error));
+        }
+    }
+
+    private static string RealPath(string path) => new FileInfo(path).ResolveLinkTarget(returnFinalTarget: true)?.FullName ?? Path.GetFullPath(path);
+}
