@@ -26,12 +26,21 @@ internal sealed class RegistrySchemaSource : ISchemaSource, IDisposable
     /// <exception cref="UsageException">The settings cannot be used.</exception>
     public RegistrySchemaSource(RegistrySettings settings, TimeProvider? time = null)
     {
+        // The client would ignore them, and then quote the address in its errors.
+        if (settings.Url.Contains('@', StringComparison.Ordinal))
+        {
+            throw new UsageException("--schema-registry holds credentials. Give the address alone, and user:password in --schema-registry-auth.");
+        }
+
         _time = time ?? TimeProvider.System;
         SchemaRegistryConfig config = new()
         {
             Url = settings.Url,
             RequestTimeoutMs = (int)RequestTimeout.TotalMilliseconds,
-            MaxRetries = 0,
+
+            // The client counts attempts here, and sleeps even after the last. Trying again is left to the caller.
+            MaxRetries = 1,
+            RetriesWaitMs = 1,
         };
         if (settings.Credentials is not null)
         {
@@ -39,16 +48,15 @@ internal sealed class RegistrySchemaSource : ISchemaSource, IDisposable
             config.BasicAuthUserInfo = settings.Credentials;
         }
 
-        if (settings.CaFile is not null)
-        {
-            config.SslCaLocation = settings.CaFile;
-        }
-
         try
         {
             _client = new(config);
+            if (settings.CaFile is not null)
+            {
+                PrivateAuthority.Trust(_client, settings.CaFile);
+            }
         }
-        catch (Exception error) when (error is ArgumentException or UriFormatException or CryptographicException or IOException)
+        catch (Exception error) when (error is ArgumentException or UriFormatException or CryptographicException or IOException or UnauthorizedAccessException)
         {
             // The client's own message may quote the credentials.
             throw new UsageException(
@@ -114,6 +122,8 @@ internal sealed class RegistrySchemaSource : ISchemaSource, IDisposable
         }
         catch (Exception error)
         {
+            _client.ClearCaches(); // It would keep an empty answer for ever.
+
             // Only the registry's own word condemns a record. A bare 404 may come from a proxy or a wrong address.
             return new SchemaLookup.Unavailable(Explain(error));
         }
@@ -133,10 +143,13 @@ internal sealed class RegistrySchemaSource : ISchemaSource, IDisposable
         definitions.Add(schema.SchemaString ?? throw new InvalidDataException("Its answer holds no schema."));
     }
 
-    private static string Explain(Exception error) => error switch
-    {
-        SchemaRegistryException { Status: HttpStatusCode.Unauthorized or HttpStatusCode.Forbidden } refusal =>
-            $"The schema registry refused the credentials (HTTP {(int)refusal.Status}). Set --schema-registry-auth to a user:password that may read schemas.",
-        _ => $"The schema registry cannot be read: {SafeText.Show(error.Message, 300)} Check that it is up, and that --schema-registry is its address.",
-    };
+    // The client passes on most failures as text alone.
+    private static string Explain(Exception error) =>
+        error is SchemaRegistryException { Status: HttpStatusCode.Unauthorized or HttpStatusCode.Forbidden } || Mentions(error, "Unauthorized")
+            ? "The schema registry refused the credentials. Set --schema-registry-auth to a user:password that may read schemas."
+        : Mentions(error, "SSL")
+            ? "No TLS connection could be made to the schema registry. Check the scheme and host in --schema-registry, and give a private authority with --schema-registry-ca."
+        : $"The schema registry cannot be read ({SafeText.Show(error.Message, 300)}). Check that it is up, and that --schema-registry is its address.";
+
+    private static bool Mentions(Exception error, string word) => error.Message.Contains(word, StringComparison.Ordinal);
 }

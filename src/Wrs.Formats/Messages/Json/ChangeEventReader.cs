@@ -27,6 +27,11 @@ internal sealed class ChangeEventReader(RecordFields fields, Unframer unframer)
 
     public DecodeResult ReadEnvelope(ReadOnlySpan<byte> key, JsonItem envelope, EdgeBatch into)
     {
+        if (envelope.HasTwice("op"u8) || envelope.HasTwice("before"u8) || envelope.HasTwice("after"u8))
+        {
+            return DecodeResult.Bad("The change event has op, before or after more than once. Send each once.");
+        }
+
         JsonItem before = envelope["before"u8];
         JsonItem after = envelope["after"u8];
         JsonItem connector = envelope["source"u8]["connector"u8];

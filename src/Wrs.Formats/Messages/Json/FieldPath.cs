@@ -17,7 +17,7 @@ internal sealed class FieldPath
     {
         Shown = SafeText.Show(path);
         path = Without(path, "$.");
-        string inner = Without(Without(Without(path, "payload."), "after."), "before.");
+        string inner = Without(Without(path, "payload."), "after.");
         _path = Encoding.UTF8.GetBytes(path);
         _withinEnvelope = inner == path ? null : Encoding.UTF8.GetBytes(inner);
         _prefersExactCase = configured;

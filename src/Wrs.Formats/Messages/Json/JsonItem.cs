@@ -71,6 +71,17 @@ internal readonly struct JsonItem(JsonTree? tree, int index)
         }
     }
 
+    public bool HasTwice(ReadOnlySpan<byte> name)
+    {
+        int count = 0;
+        foreach (JsonItem child in this)
+        {
+            count += child.Name.SequenceEqual(name) ? 1 : 0;
+        }
+
+        return count > 1;
+    }
+
     public Children GetEnumerator() => new(tree, index + 1, tree is null ? 0 : tree[index].End);
 
     /// <summary>An object's fields as paths that the user could configure, safe to log.</summary>

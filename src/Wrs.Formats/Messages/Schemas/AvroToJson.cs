@@ -62,15 +62,6 @@ internal ref struct AvroToJson
             case EnumSchema choices when _input.TryReadChoice(choices.Count, out int symbol):
                 PutName(choices[symbol]);
                 break;
-            case LogicalSchema { LogicalTypeName: "decimal", BaseSchema.Tag: Schema.Type.Bytes or Schema.Type.Fixed } number:
-                PutDecimal(ReadBinary(number.BaseSchema), number.GetProperty("scale"));
-                break;
-            case LogicalSchema { LogicalTypeName: "uuid", BaseSchema: FixedSchema { Size: 16 } }:
-                PutName(_input.Take(16) is { Length: 16 } uuid ? new Guid(uuid, bigEndian: true).ToString() : "");
-                break;
-            case LogicalSchema logical:
-                PutValue(logical.BaseSchema, depth);
-                break;
             default:
                 PutPrimitive(schema);
                 break;
@@ -142,7 +133,7 @@ internal ref struct AvroToJson
                 PutReal(BinaryPrimitives.TryReadDoubleLittleEndian(_input.Take(8), out double real) ? real : 0, Ids.DoubleLimit);
                 break;
             case Schema.Type.Bytes or Schema.Type.Fixed:
-                PutBase64(ReadBinary(schema));
+                PutBinary(schema, schema is FixedSchema sized ? _input.Take(sized.Size) : _input.ReadBytes());
                 break;
             default:
                 _json.Write("null"u8);
@@ -150,7 +141,21 @@ internal ref struct AvroToJson
         }
     }
 
-    private ReadOnlySpan<byte> ReadBinary(Schema schema) => schema is FixedSchema sized ? _input.Take(sized.Size) : _input.ReadBytes();
+    private readonly void PutBinary(Schema schema, ReadOnlySpan<byte> bytes)
+    {
+        switch (AvroSchemas.LogicalTypeOf(schema))
+        {
+            case "decimal":
+                PutDecimal(bytes, schema.GetProperty("scale"));
+                break;
+            case "uuid" when bytes.Length == 16:
+                PutName(new Guid(bytes, bigEndian: true).ToString());
+                break;
+            default:
+                PutBase64(bytes);
+                break;
+        }
+    }
 
     private readonly void PutReal(double value, double exactBelow)
     {

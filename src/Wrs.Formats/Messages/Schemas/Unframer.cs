@@ -70,13 +70,12 @@ internal sealed class Unframer(ISchemaSource? registry)
     {
         try
         {
-            SchemaNames names = new();
-            return new(definitions.Select(definition => Schema.Parse(definition, names)).ToList()[^1], null);
+            return new(AvroSchemas.Parse(definitions), null);
         }
         catch (Exception error) when (error is not OutOfMemoryException)
         {
             // The library reports a bad schema through many types of exception.
-            return new(null, $"Schema {id} is not valid Avro: {SafeText.Show(error.Message, 200)} Register a valid schema.");
+            return new(null, $"Schema {id} is not valid Avro ({SafeText.Show(error.Message, 200)}). Register a valid schema.");
         }
     }
 

@@ -48,7 +48,8 @@ internal sealed class TextMessageReader
         int count = into.Count;
         foreach (Range range in text.SplitAny("\r\n"u8))
         {
-            ReadOnlySpan<byte> line = text[range];
+            // Files that were joined end to end leave their byte-order marks at the start of a line.
+            ReadOnlySpan<byte> line = text[range].StartsWith(Encoding.UTF8.Preamble) ? text[range][Encoding.UTF8.Preamble.Length..] : text[range];
             if (!IsBlankOrComment(line) && ReadLine(line, into) is { } fault)
             {
                 return DecodeResult.Bad($"The text '{SafeText.Show(line)}' is not an edge. {fault}");
@@ -98,11 +99,17 @@ internal sealed class TextMessageReader
             return "It holds field names where the ids should be. Send the ids alone, or JSON.";
         }
 
-        // What a producer sends when it prints a tuple or an object instead of serializing it.
-        return _guessesEndpoints && (line is [(byte)'(', .., (byte)')'] || (line is [.., (byte)'}'] && !line.Contains((byte)'\t')))
-            ? "It has brackets that would become part of the ids. Send the ids alone, or JSON."
+        return !_guessesEndpoints ? null
+            : IsPrintedObject(line) ? "It has brackets that would become part of the ids. Send the ids alone, or JSON."
+            : IsSeveralNumbers(_columns[_source]) || IsSeveralNumbers(_columns[_target]) ? $"It mixes spaces with another separator. {ChooseColumns}"
             : null;
     }
+
+    // What a producer sends when it prints a tuple or a struct instead of serializing it.
+    private bool IsPrintedObject(ReadOnlySpan<byte> line) =>
+        line is [(byte)'(' or (byte)'[', .., (byte)')' or (byte)']'] || (_columns[_source].Contains((byte)'{') && !_columns[_source].Contains((byte)'}') && line[^1] == '}');
+
+    private static bool IsSeveralNumbers(ReadOnlySpan<byte> column) => column.Contains((byte)' ') && IsFigure(column);
 
     private static bool LooksLikeNames(ReadOnlySpan<byte> source, ReadOnlySpan<byte> target)
     {
