@@ -51,8 +51,11 @@ internal static class CommandLine
         {
             new HelpOption { Description = "Show help for a command." },
             version,
+            new RunCommand(),
+            new DemoCommand(),
             new CountCommand(),
             new ProduceCommand(),
+            StateCommands.Create(),
             new HealthCommand(),
         };
 

@@ -2,6 +2,7 @@ using System.CommandLine;
 using Wrs.Formats.Files;
 using Wrs.Sampling;
 using Wrs.Worker.Settings;
+using Wrs.Worker.Status;
 
 namespace Wrs.Worker.Commands;
 
@@ -55,10 +56,13 @@ internal sealed class CountCommand : SettingsCommand
         using var progress = new ProgressLine(surroundings);
         using var input = new InputFiles(paths, fileOptions, progress);
         var counter = new TriangleCounter(options);
+        var notices = new CounterNotices(text => progress.Say($"{text}."), text => progress.Warn($"{text}."));
+        notices.Observe(counter.Statistics);
         long events = 0;
         ReadAhead.Run(input, (batch, share) =>
         {
             counter.Apply(batch);
+            notices.Observe(counter.Statistics);
             progress.Report(events += batch.Count, share);
         });
         return counter;

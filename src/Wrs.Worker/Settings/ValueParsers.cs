@@ -12,7 +12,6 @@ internal static class ValueParsers
     // The longest suffix that a job's name is given is "-dead-letters".
     private const int MaxJobNameLength = MaxTopicLength - 13;
 
-    private static readonly int[] ShardCounts = [1, 4, 10, 20, 35, 56];
     private static readonly CultureInfo Invariant = CultureInfo.InvariantCulture;
 
     private static readonly string[] TimeFormats = ["yyyy-MM-dd", "yyyy-MM-dd'T'HH:mmK", "yyyy-MM-dd'T'HH:mm:ss.FFFFFFFK", "yyyy-MM-dd HH:mmK", "yyyy-MM-dd HH:mm:ss.FFFFFFFK"];
@@ -77,7 +76,7 @@ internal static class ValueParsers
     };
 
     public static int ShardCount(string text) =>
-        int.TryParse(text, Invariant, out int shards) && ShardCounts.Contains(shards) ? shards : throw new FormatException("1, 4, 10, 20, 35 or 56");
+        int.TryParse(text, Invariant, out int shards) && shards is 1 or 4 or 10 or 20 or 35 or 56 ? shards : throw new FormatException("1, 4, 10, 20, 35 or 56");
 
     public static LogLevel Level(string text) => text.ToLowerInvariant() switch
     {

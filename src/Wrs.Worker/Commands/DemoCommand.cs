@@ -1,0 +1,38 @@
+using System.CommandLine;
+using Wrs.Formats.Files;
+using Wrs.Worker.Demo;
+using Wrs.Worker.Settings;
+
+namespace Wrs.Worker.Commands;
+
+/// <summary><c>wrs demo</c>: the worker and a feed, on an embedded broker.</summary>
+internal sealed class DemoCommand : SettingsCommand
+{
+    private static readonly Dictionary<Setting, string> Defaults = new()
+    {
+        [SettingTable.PublishInterval] = "250ms",
+        [SettingTable.LogLevel] = "warning",
+    };
+
+    private readonly Argument<string?> _file = new("file") { Description = "An edge file to feed in, instead of a generated graph.", Arity = ArgumentArity.ZeroOrOne };
+
+    public DemoCommand()
+        : base("demo", "Run the worker with a feed on an embedded mock broker. There is nothing to install.", SettingTable.ForDemo, Defaults) => Arguments.Add(_file);
+
+    protected override int Run(ParseResult parsed, GivenSettings given, Surroundings surroundings)
+    {
+        if (!given.Has(SettingTable.Memory))
+        {
+            // Small enough that the estimate soon has to sample.
+            given.Prefer(SettingTable.SampleSize, "30000");
+        }
+
+        // The feed sends plain events, so --source, --target and --op concern only the file.
+        WorkerSettings settings = given.Worker() with { Fields = new() };
+        (long? events, double? rate) = (given.Get(SettingTable.Events), given.Get(SettingTable.Rate));
+        EdgeFileOptions options = given.File() with { Live = true };
+        using var messages = new ProgressLine(surroundings);
+        using InputFiles? input = parsed.GetValue(_file) is { } path ? new([path], options, messages) : null;
+        return DemoRun.RunAsync(settings, new(input is null ? null : input.Read, events, rate), CancellationToken.None).GetAwaiter().GetResult();
+    }
+}
