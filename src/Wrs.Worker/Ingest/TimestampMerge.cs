@@ -41,7 +41,8 @@ internal sealed class TimestampMerge : IDisposable
     public void Fill(int mostRecords, TimeSpan wait)
     {
         // Reading ahead lets a burst on partitions that were idle be merged too.
-        for (int taken = 0; taken < mostRecords && (!CanYield || _bufferedBytes < _limitBytes / 8); taken++)
+        int wanted = !CanYield || _bufferedBytes < _limitBytes / 8 ? mostRecords : 0;
+        for (int taken = 0; taken < wanted; taken++)
         {
             if (!Receive(taken == 0 && !CanYield ? wait : TimeSpan.Zero))
             {

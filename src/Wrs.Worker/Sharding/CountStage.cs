@@ -15,12 +15,13 @@ internal sealed class CountStage : IStage
     private readonly Senders _routers;
     private readonly EdgeBatch _batch = new();
     private Outbox _outbox = null!;
+    private bool _hasNews;
 
     public CountStage(TaskContext task, Stream? snapshot)
     {
         _task = task;
         _counter = snapshot is null ? new(task.Job.Settings.Counter, new(task.Job.Shards), task.Id.Index) : ShardCounter.Load(snapshot);
-        _routers = new(task, task.Job.Routers, (_, events) => _counter.Apply(PackedEvents.Read(events, _batch)));
+        _routers = new(task, task.Job.Routers, Count);
         if (snapshot is not null)
         {
             _routers.Load(snapshot);
@@ -41,7 +42,7 @@ internal sealed class CountStage : IStage
                 _routers.Replay(payload);
                 break;
             case JournalEntry.Reported:
-                _counter.Report();
+                Report();
                 break;
             default:
                 throw Journal.Unexpected(kind);
@@ -51,7 +52,8 @@ internal sealed class CountStage : IStage
     public bool Reconcile()
     {
         StoredSettings.RequireSameSampling(_counter.Options, _task.Job.Settings.Counter);
-        return StoredSettings.GrowToFit(_counter.Options.MemoryBytes, _counter.Grow, _task);
+        _hasNews = StoredSettings.GrowToFit(_counter.Options.MemoryBytes, _counter.Grow, _task);
+        return _hasNews;
     }
 
     public void Start(Outbox outbox)
@@ -71,13 +73,30 @@ internal sealed class CountStage : IStage
 
     public void PrepareCommit(long lag)
     {
-        _counter.Report();
-        _outbox.Journal.Append(JournalEntry.Reported, 0);
+        // A heartbeat is one record, so the combiner of an idle job is never caught in the middle of a report.
+        if (_hasNews || _outbox.Sequence == 1)
+        {
+            Report();
+            _outbox.Journal.Append(JournalEntry.Reported, 0);
+        }
+
         var standing = new ShardStanding(_task.Time.GetUtcNow(), _routers.AnyOpen, [.. Enumerable.Range(0, _routers.Count).Select(LastCheckpoint)]);
         Send(new(closes: true, _outbox.Sequence, standing.ToBytes()));
     }
 
     public TaskReport Describe(TaskReport report, Progress progress) => report with { StateBytes = _counter.MemoryBytes, Options = _counter.Options };
+
+    private void Count(int router, ReadOnlySpan<byte> events)
+    {
+        _counter.Apply(PackedEvents.Read(events, _batch));
+        _hasNews = true;
+    }
+
+    private void Report()
+    {
+        _counter.Report();
+        _hasNews = false;
+    }
 
     private Checkpoint LastCheckpoint(int router) => Checkpoint.FromBytes(_routers.LastClosing(router));
 

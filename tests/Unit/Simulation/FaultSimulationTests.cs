@@ -1,0 +1,64 @@
+using System.Globalization;
+using Wrs.Tests.Harness;
+
+namespace Wrs.Tests.Unit.Simulation;
+
+public sealed class FaultSimulationTests(ITestOutputHelper output)
+{
+    [Fact]
+    public void EveryFaultScheduleEndsAsAnUnbrokenRunWould()
+    {
+        if (Environment.GetEnvironmentVariable("SIMULATION_SEED") is { } only)
+        {
+            Run(int.Parse(only, CultureInfo.InvariantCulture));
+            return;
+        }
+
+        int schedules = Scale.Of(2_000, 100_000);
+        var (faults, exact, thinned, evicted) = (0L, 0, 0, 0);
+        for (int seed = 0; seed < schedules; seed++)
+        {
+            FaultSchedule run = Run(seed);
+            faults += run.Faults;
+            exact += run.Tasks[0].Report!.Global!.Estimate.Exact ? 1 : 0;
+            thinned += run.Tasks[0].Report!.Statistics!.AdmittedShare < 1 ? 1 : 0;
+            evicted += run.Tasks[0].Report!.Statistics!.EvictedNodes > 0 ? 1 : 0;
+        }
+
+        output.WriteLine($"{schedules} schedules, {faults} faults; {exact} ended exact, {thinned} thinned, {evicted} evicted nodes.");
+        Assert.True(faults > schedules && exact > 0 && exact < schedules && thinned > 0 && evicted > 0, "The schedules miss one of the regimes.");
+    }
+
+    [Fact]
+    public void ASeedReplaysTheSameSchedule() => Assert.Equal(
+        Run(7).Tasks.SelectMany(task => task.CommittedOutput).Select(record => record.Value),
+        Run(7).Tasks.SelectMany(task => task.CommittedOutput).Select(record => record.Value));
+
+    [Theory]
+    [InlineData(Sabotage.OutputCommitsBeforeState)]
+    [InlineData(Sabotage.StateCommitsBeforeOutput)]
+    [InlineData(Sabotage.OldSnapshotIsDeletedBeforeManifest)]
+    [InlineData(Sabotage.OldOwnerIsNotFenced)]
+    public void BreakingTheCommitOrderIsCaught(Sabotage sabotage)
+    {
+        // The same seeds pass unbroken, and a sabotaged one passes too unless a fault falls in the gap.
+        bool[] failed = [.. Enumerable.Range(0, 100).Select(seed => Record.Exception(() => Run(seed, sabotage)) is not null)];
+        Assert.Contains(true, failed);
+        Assert.Contains(false, failed);
+    }
+
+    private static FaultSchedule Run(int seed, Sabotage sabotage = Sabotage.None)
+    {
+        try
+        {
+            var run = new FaultSchedule(seed, sabotage);
+            run.Run();
+            Verdict.Check(run);
+            return run;
+        }
+        catch (Exception failure)
+        {
+            throw new InvalidOperationException($"Schedule {seed} failed. Replay it with SIMULATION_SEED={seed}.", failure);
+        }
+    }
+}

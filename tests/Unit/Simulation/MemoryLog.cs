@@ -1,0 +1,84 @@
+using Wrs.Worker.Log;
+
+namespace Wrs.Tests.Unit.Simulation;
+
+/// <summary>The process died here, and could tidy nothing up.</summary>
+internal sealed class CrashException : Exception;
+
+/// <summary>A fault built into the writer on purpose, to show that the simulation can tell.</summary>
+public enum Sabotage
+{
+    None,
+    OutputCommitsBeforeState,
+    StateCommitsBeforeOutput,
+    OldSnapshotIsDeletedBeforeManifest,
+    OldOwnerIsNotFenced,
+}
+
+/// <summary>One session's view of the cluster. <see cref="Disturb"/> runs before every step that touches it, and may do anything.</summary>
+internal sealed class MemoryLog(MemoryCluster cluster, Random random) : ILog, ILogScanner
+{
+    public MemoryCluster Cluster => cluster;
+
+    public Action Disturb { get; set; } = () => { };
+
+    /// <summary>Told of each transaction that commits, before its writer hears.</summary>
+    public Action<IReadOnlyList<OutputRecord>> Committed { get; set; } = _ => { };
+
+    public Sabotage Sabotage { get; init; }
+
+    public bool HasCrashed { get; set; }
+
+    public TopicInfo? Describe(string topic)
+    {
+        Disturb();
+        return cluster.Topics.TryGetValue(topic, out var found) ? new(found.Id, found.Partitions.Count) : null;
+    }
+
+    public IReadOnlyList<OffsetRange> Ranges(IReadOnlyList<LogPartition> partitions, bool stable = false)
+    {
+        Disturb();
+        return [.. partitions.Select(name => cluster[name]).Select(partition => new OffsetRange(partition.Start, stable ? partition.StableEnd : partition.End))];
+    }
+
+    public long? OffsetAt(LogPartition partition, DateTimeOffset time) =>
+        cluster[partition].Committed.FirstOrDefault(record => record.Timestamp >= time.ToUnixTimeMilliseconds())?.Offset;
+
+    public void Purge(IReadOnlyList<(LogPartition Partition, long Offset)> before)
+    {
+        foreach (var (partition, offset) in before)
+        {
+            Disturb();
+            cluster[partition].DeleteBefore(offset);
+        }
+    }
+
+    public ILogWriter Fence(string transactionalId) => new MemoryWriter(this, transactionalId);
+
+    public ILogScanner OpenScanner() => this;
+
+    public ILogStream OpenStream(IReadOnlyList<(LogPartition Partition, long Offset)> from) => new MemoryInput(this, from, random);
+
+    public IEnumerable<ScannedRecord> Scan(LogPartition partition, OffsetRange range)
+    {
+        for (long next = range.Start; next < range.End;)
+        {
+            Disturb();
+            MemoryRecord? record = cluster[partition].ReadFrom(next);
+            if (record is null && cluster[partition].StableEnd < range.End)
+            {
+                throw new LogInterruptedException("an open transaction holds up the scan");
+            }
+
+            next = (record?.Offset ?? range.End) + 1;
+            if (next <= range.End)
+            {
+                yield return new(record!.Offset, record.KeyText, record.Value is null ? default(ReadOnlyMemory<byte>?) : record.Value);
+            }
+        }
+    }
+
+    public void Dispose()
+    {
+    }
+}
