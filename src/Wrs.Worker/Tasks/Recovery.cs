@@ -20,6 +20,7 @@ internal static class Recovery
         Manifest? manifest = reader.ReadManifest();
         if (published > (manifest?.Progress.Sequence ?? 0))
         {
+            ThrowIfSuperseded(task, log, manifest?.Progress.Sequence ?? 0);
             string stored = manifest is null ? "no state is stored" : $"the state ends at {manifest.Progress.Sequence}";
             throw Stops.MissingState(task.Job.StateTopic, $"'{task.Job.EstimatesTopic}' holds an estimate with sequence {published}, but {stored}");
         }
@@ -41,6 +42,7 @@ internal static class Recovery
         return (stage, manifest, stage.Reconcile());
     }
 
+    /// <summary>An owner that was paused can find signs of loss that are only its successor's work. Ask this before stopping the job.</summary>
     public static void ThrowIfSuperseded(TaskContext task, ILog log, long sequence)
     {
         using ILogScanner scanner = log.OpenScanner();

@@ -227,7 +227,6 @@ internal sealed class TaskSession(TaskContext task, ILog log, TaskMonitor monito
         }
         catch (StopException)
         {
-            // To an owner that was paused, input that its successor has since read and purged looks lost.
             Recovery.ThrowIfSuperseded(task, log, Progress.Sequence);
             throw;
         }
