@@ -66,10 +66,9 @@ internal sealed partial class Estimator
         }
 
         _seen = SeenEdges.Create(_memory, _plan.SectionGroups, doublings);
-        for (int number = 0; number < _graph.Count; number++)
+        foreach (uint place in _graph.Places())
         {
-            SampledEdge edge = _graph[_graph.PlaceAt(number)];
-            _seen.Add(FingerprintOf(edge.Source, edge.Target));
+            _seen.Add(FingerprintOf(_graph[place].Source, _graph[place].Target));
         }
 
         return _seen;
@@ -86,9 +85,8 @@ internal sealed partial class Estimator
         // The dropped edges leave the sample as removals do, but the triangles already counted stay.
         SetLevel(_level + 1);
         long dropped = seen.DropBelow(_level);
-        for (int number = _graph.Count - 1; number >= 0; number--)
+        foreach (uint place in _graph.Places())
         {
-            uint place = _graph.PlaceAt(number);
             if (FingerprintOf(_graph[place].Source, _graph[place].Target).Level < _level)
             {
                 _sampler.Remove(place);

@@ -42,8 +42,23 @@ internal sealed class SampleGraph(MemoryBudget memory, NodeTable nodes, uint sal
 
     public static uint ReservoirPlace(int index) => ((uint)index << 1) | 1;
 
-    /// <summary>Numbers all sampled edges from 0 to <see cref="Count"/> - 1, the reservoir first.</summary>
-    public uint PlaceAt(int number) => number < InReservoir ? ReservoirPlace(number) : SeatPlace(number - InReservoir);
+    /// <summary>Every edge's place, in an order that saving and loading preserves. The current edge may be removed on the way.</summary>
+    public IEnumerable<uint> Places()
+    {
+        for (int index = InReservoir - 1; index >= 0; index--)
+        {
+            yield return ReservoirPlace(index);
+        }
+
+        for (int left = Waiting, seat = _room.Oldest; left > 0; left--)
+        {
+            int next = _room.After(seat);
+            yield return SeatPlace(seat);
+
+            // A removal moves the last seat's edge into the seat that it frees.
+            seat = next == Waiting ? seat : next;
+        }
+    }
 
     /// <summary>The place of the edge from a list's node to a neighbour, or <see cref="Nowhere"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -164,6 +179,9 @@ internal sealed class SampleGraph(MemoryBudget memory, NodeTable nodes, uint sal
 
         LinkAll();
     }
+
+    // Numbers the edges as they lie in memory, which a load changes.
+    private uint PlaceAt(int number) => number < InReservoir ? ReservoirPlace(number) : SeatPlace(number - InReservoir);
 
     private void Link(SampledEdge edge, uint place)
     {
