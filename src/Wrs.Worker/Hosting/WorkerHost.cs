@@ -33,7 +33,7 @@ internal static class WorkerHost
         log.LogInformation("wrs {Version}, job {AppId}, listening on {Address}", ReplicaStatus.Release, settings.AppId, string.Join(' ', web.Urls));
 
         using var stop = CancellationTokenSource.CreateLinkedTokenSource(cancellation, web.Lifetime.ApplicationStopping);
-        Task running = Task.Factory.StartNew(() => replica.Run(stop.Token), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+        Task running = Task.Factory.StartNew(() => replica.Run(web.Urls.First(), stop.Token), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
         Task beside = Task.Run(() => companion(replica, web.Urls.First(), stop.Token), CancellationToken.None);
         await Task.WhenAny(running, beside, Task.Delay(Timeout.Infinite, stop.Token));
         _ = stop.CancelAsync();

@@ -20,10 +20,10 @@ internal sealed class Membership : IDisposable
     private volatile bool _hasJoined;
 
     /// <summary><paramref name="release"/> must stop the tasks before it returns, since their next owner starts then.</summary>
-    public Membership(Job job, Cluster cluster, Action<IEnumerable<int>> take, Action<IEnumerable<int>> release)
+    public Membership(Job job, Cluster cluster, string url, Action<IEnumerable<int>> take, Action<IEnumerable<int>> release)
     {
         (_job, _cluster) = (job, cluster);
-        _consumer = cluster.Consumer(new ConsumerBuilder<Ignore, Ignore>(ClientSettings.Member(job.Settings, $"{job.Group}{AddressMark}{OwnAddress(job)}"))
+        _consumer = cluster.Consumer(new ConsumerBuilder<Ignore, Ignore>(ClientSettings.Member(job.Settings, $"{job.Group}{AddressMark}{OwnAddress(url)}"))
             .SetPartitionsAssignedHandler((_, partitions) =>
             {
                 take(partitions.Select(partition => partition.Partition.Value));
@@ -103,11 +103,8 @@ internal sealed class Membership : IDisposable
         _consumer.Dispose();
     }
 
-    private static string OwnAddress(Job job)
-    {
-        string url = job.Settings.Urls.Split(';')[0].Replace("*", "0.0.0.0").Replace("+", "0.0.0.0");
-        return !Uri.TryCreate(url, UriKind.Absolute, out Uri? uri) ? Dns.GetHostName()
-            : uri.Host is "0.0.0.0" or "[::]" ? $":{uri.Port}"
-            : $"{uri.Host}:{uri.Port}";
-    }
+    private static string OwnAddress(string url) =>
+        !Uri.TryCreate(url, UriKind.Absolute, out Uri? uri) ? Dns.GetHostName()
+        : uri.Host is "0.0.0.0" or "[::]" ? $":{uri.Port}"
+        : $"{uri.Host}:{uri.Port}";
 }

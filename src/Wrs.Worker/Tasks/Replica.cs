@@ -53,7 +53,8 @@ internal sealed class Replica : IReplicaView
     public Task<IReadOnlyList<NodeRecord>> TopAsync(int count, CancellationToken cancellation) => Publishing().Queries.TopAsync(count, cancellation);
 
     /// <summary>Blocks until told to stop, or until any task fails. Either way every task that can commits first.</summary>
-    public void Run(CancellationToken stop)
+    /// <remarks>Other replicas send queries on to <paramref name="url"/>.</remarks>
+    public void Run(string url, CancellationToken stop)
     {
         // The shared clients last as long as the process: a thread that waits on an absent broker may outlive this call.
         var cluster = new Cluster(_job.Settings, _logger, _mockBroker);
@@ -66,7 +67,7 @@ internal sealed class Replica : IReplicaView
             while (!stop.IsCancellationRequested && !_failure.Task.IsCompleted)
             {
                 _groupPulse.Beat();
-                KeepPlaceInGroup(watch, stop);
+                KeepPlaceInGroup(watch, url, stop);
             }
         }
         finally
@@ -89,11 +90,11 @@ internal sealed class Replica : IReplicaView
         _ => $"Task {task.Id} is connecting" + (task.Problem is null ? "" : $" again: {task.Problem}"),
     };
 
-    private void KeepPlaceInGroup(ClusterWatch watch, CancellationToken stop)
+    private void KeepPlaceInGroup(ClusterWatch watch, string url, CancellationToken stop)
     {
         if (watch.IsPrepared)
         {
-            (_membership ??= new(_job, watch.Cluster, _tasks.Take, _tasks.Release)).Poll();
+            (_membership ??= new(_job, watch.Cluster, url, _tasks.Take, _tasks.Release)).Poll();
         }
         else
         {
