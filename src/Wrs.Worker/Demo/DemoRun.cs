@@ -27,7 +27,7 @@ internal static class DemoRun
     public static async Task<int> RunAsync(WorkerSettings settings, DemoOptions options, CancellationToken cancellation)
     {
         long seed = settings.Counter.Seed ?? Random.Shared.Next();
-        using var broker = new MockBroker(settings.Inputs[0]);
+        using var broker = new MockBroker(new(settings));
         Func<EdgeBatch, bool> read = options.ReadFile ?? (options.Events is { } events ? new(seed, events) : SocialGraph.Endless(seed)).Read;
         var feed = new DemoFeed(read, broker.Send, options.Events ?? long.MaxValue);
         double rate = options.Rate ?? Math.Max(options.ReadFile is null ? GeneratedRate : FileRate, (options.Events ?? 0) / LongestBoundedRunSeconds);

@@ -9,23 +9,24 @@ internal sealed class DemoTable(TextWriter output)
 {
     private long _shownEvents;
 
-    public void Open(string source, string broker, string page)
-    {
-        output.WriteLine($"""
-            The real worker, counting triangles in {source}.
-            Its broker, at {broker}, is librdkafka's embedded mock and not Kafka: nothing outlives this run.
+    public void Open(string source, string broker, string page) => output.WriteLine($"""
+        The real worker, counting triangles in {source}.
+        Its broker, at {broker}, is librdkafka's embedded mock and not Kafka: nothing outlives this run.
 
-            Live page: {page}/   (Ctrl+C stops)
+        Live page: {page}/   (Ctrl+C stops)
 
-            """);
-        Row("events", "sampled", "estimate", "exact", "error", "95% interval", "top node");
-    }
+        """);
 
     public void Show(GraphEstimate estimate, long? exact, IReadOnlyList<NodeRecord> top)
     {
         if (estimate.Events == _shownEvents)
         {
             return;
+        }
+
+        if (_shownEvents == 0)
+        {
+            Row("events", "sampled", "estimate", "exact", "error", "95% interval", "top node");
         }
 
         _shownEvents = estimate.Events;

@@ -1,4 +1,5 @@
 using Confluent.Kafka;
+using Wrs.Worker.Tasks;
 
 namespace Wrs.Worker.Demo;
 
@@ -11,18 +12,19 @@ internal sealed class MockBroker : IDisposable
     private readonly IProducer<Null, byte[]> _producer;
     private readonly TopicPartition _input;
 
-    public MockBroker(string inputTopic)
+    public MockBroker(Job job)
     {
         var config = new ProducerConfig { EnableIdempotence = true, EnableDeliveryReports = false };
         config.Set("test.mock.num.brokers", "1");
         _producer = new ProducerBuilder<Null, byte[]>(config).SetLogHandler((_, _) => { }).Build();
 
         // One partition keeps one order, so that the estimate and the exact count always cover the same events.
-        _input = new(inputTopic, 0);
+        _input = new(job.Settings.Inputs[0], 0);
 
-        // Asking about the topic is what creates it.
+        // The mock has no request that creates a topic, but does so when a producer asks about one.
         using IAdminClient admin = new DependentAdminClientBuilder(_producer.Handle).Build();
-        BrokerMetadata broker = admin.GetMetadata(inputTopic, TimeSpan.FromSeconds(30)).Brokers[0];
+        string[] topics = [_input.Topic, job.StateTopic, job.EstimatesTopic, job.DeadLetterTopic];
+        BrokerMetadata broker = Array.ConvertAll(topics, topic => admin.GetMetadata(topic, TimeSpan.FromSeconds(30)))[0].Brokers[0];
         Address = $"{broker.Host}:{broker.Port}";
     }
 

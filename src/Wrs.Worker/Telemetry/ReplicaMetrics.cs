@@ -3,6 +3,7 @@ using Wrs.Sampling;
 using Wrs.Worker.Publishing;
 using Wrs.Worker.Settings;
 using Wrs.Worker.Status;
+using Wrs.Worker.Tasks;
 using Series = System.Collections.Generic.IEnumerable<System.Diagnostics.Metrics.Measurement<double>>;
 
 namespace Wrs.Worker.Telemetry;
@@ -43,7 +44,7 @@ internal sealed class ReplicaMetrics(Meter meter, IReplicaView replica, WorkerSe
         Gauge("wrs_publisher", "1 while this replica owns the task that publishes.", () => One(replica.Tasks.Any(task => task.Id.Publishes)));
         Gauge("wrs_tasks", "Tasks that this replica owns.", () => Enum.GetValues<TaskPhase>().Select(
             phase => Point(replica.Tasks.Count(task => task.Phase == phase), ("phase", ReplicaStatus.Name(phase)))));
-        Gauge("wrs_job_tasks", "Tasks in the whole job.", () => One(settings.Shards == 1 ? 1 : 1 + settings.Shards + settings.Routers));
+        Gauge("wrs_job_tasks", "Tasks in the whole job.", () => One(new Job(settings).TaskCount));
         Gauge("wrs_shards", "Shards in the job.", () => One(settings.Shards));
         Gauge("wrs_state_limit_bytes", "The cap on one task's state.", () => One(settings.Counter.MemoryBytes));
         Gauge("wrs_snapshot_interval_seconds", "The longest time between snapshots while events arrive.", () => One(settings.SnapshotInterval.TotalSeconds));
