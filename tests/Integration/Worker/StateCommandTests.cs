@@ -15,20 +15,19 @@ public sealed class StateCommandTests(SharedBroker broker)
         WrsProcess worker = job.Start("--shards", $"{shards}", "--seed", "424242");
         await job.WaitUntilExactAsync();
         int restores = worker.CountInLog("Restoring");
-        string csv = Path.GetTempFileName();
 
         WrsProcess inspect = await job.StateAsync("inspect");
-        WrsProcess export = await job.StateAsync("export", "--local", csv);
-        string[][] rows = [.. File.ReadAllLines(csv).Skip(1).Select(line => line.Split(','))];
-        File.Delete(csv);
+        WrsProcess export = await job.StateAsync("export", "--json");
 
         WorkerAssert.Succeeded(inspect);
         Assert.Contains(job.Input, inspect.Output);
         Assert.Contains("424242", inspect.Output);
         WorkerAssert.Succeeded(export);
-        Assert.Equal(job.Truth.Triangles, JsonElement.Parse(export.Output).GetProperty("triangles").GetDouble());
-        Assert.All(rows, row => Assert.Equal([$"{job.Truth.TrianglesOf(row[0])}", $"{job.Truth.DegreeOf(row[0])}"], row[1..3]));
-        Assert.Empty(job.Truth.Nodes.Where(id => job.Truth.DegreeOf(id) > 0).Except(rows.Select(row => row[0])));
+        string[] lines = export.Output.Split('\n');
+        PublishedNode[] nodes = [.. lines[1..].Select(line => JsonSerializer.Deserialize<PublishedNode>(line, JsonSerializerOptions.Web)!)];
+        Assert.Equal(job.Truth.Triangles, JsonElement.Parse(lines[0]).GetProperty("triangles").GetDouble());
+        Assert.All(nodes, node => Assert.Equal((job.Truth.TrianglesOf(node.Node), job.Truth.DegreeOf(node.Node)), (node.Triangles, node.Degree)));
+        Assert.Empty(job.Truth.Nodes.Where(id => job.Truth.DegreeOf(id) > 0).Except(nodes.Select(node => node.Node)));
 
         await job.SendAsync(TestGraphs.Churn(seed: 2, 100));
         await job.WaitUntilExactAsync();
