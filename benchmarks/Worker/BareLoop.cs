@@ -11,7 +11,7 @@ internal static class BareLoop
 {
     /// <summary>Reads input to its end, with the settings that the worker reads input with.</summary>
     public static (long Records, long Bytes, double Seconds) ReadInput(Cluster cluster, string topic) =>
-        Read(ClientSettings.Input(Settings(cluster)), cluster.PartitionsOf(topic));
+        Read(ClientSettings.Input(Settings(cluster), Bench.Partitions), cluster.PartitionsOf(topic));
 
     /// <summary>Reads state to its end, with the settings that the worker restores with.</summary>
     public static (long Records, long Bytes, double Seconds) ReadState(Cluster cluster, string topic) =>

@@ -1,6 +1,7 @@
 using System.CommandLine;
 using Wrs.Benchmarks.Worker;
 using Wrs.Benchmarks.Worker.Scenarios;
+using Wrs.Tests.Harness;
 
 (string Name, string Help, Func<Bench, Task> Run)[] scenarios =
 [
@@ -13,6 +14,7 @@ using Wrs.Benchmarks.Worker.Scenarios;
     ("shards", "CPU per stage, bytes repartitioned and the balance of the shards.", ShardCosts.RunAsync),
 ];
 
+Wait.Pause = TimeSpan.FromMilliseconds(40);
 var tiny = new Option<bool>("--tiny") { Description = "Run on a little data, only to show that the benchmark works.", Recursive = true };
 var folder = new Option<string?>("--folder") { Description = "Keep the broker's data here, so that the next run finds its input ready.", Recursive = true };
 var prepare = new Option<bool>("--prepare") { Description = "Only write the input and build the state. Use it with --folder.", Recursive = true };

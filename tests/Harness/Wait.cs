@@ -7,7 +7,8 @@ public static class Wait
 {
     public static readonly TimeSpan Deadline = TimeSpan.FromSeconds(Scale.Of(usual: 150, longer: 400));
 
-    private static readonly TimeSpan Pause = TimeSpan.FromMilliseconds(50);
+    /// <summary>The time between looks. A look costs CPU, so only a benchmark that times its waits should shorten it.</summary>
+    public static TimeSpan Pause { get; set; } = TimeSpan.FromMilliseconds(150);
 
     public static Task UntilAsync(string what, Func<bool> condition) => UntilAsync(() => condition() ? null : what);
 

@@ -42,15 +42,14 @@ internal sealed class TimestampMerge : IDisposable
     {
         // Reading ahead lets a burst on partitions that were idle be merged too.
         int wanted = !CanYield || _bufferedBytes < _limitBytes / 8 ? mostRecords : 0;
-        for (int taken = 0; taken < wanted; taken++)
+        int taken = 0;
+        while (taken < wanted && Receive(taken == 0 && !CanYield ? wait : TimeSpan.Zero))
         {
-            if (!Receive(taken == 0 && !CanYield ? wait : TimeSpan.Zero))
-            {
-                break;
-            }
+            taken++;
         }
 
-        if (_awaited == 0 || _heads.Count == 0)
+        // While records pour in, the awaited ones may be just behind them. The limit on the buffer ends that wait.
+        if (_awaited == 0 || _heads.Count == 0 || taken == mostRecords)
         {
             _waitingSince = null;
         }

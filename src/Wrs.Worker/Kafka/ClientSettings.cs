@@ -13,7 +13,7 @@ internal static class ClientSettings
 
     public static AdminClientConfig Admin(WorkerSettings settings) => Finish(settings, new AdminClientConfig());
 
-    public static ConsumerConfig Input(WorkerSettings settings) => Consumer(settings, new()
+    public static ConsumerConfig Input(WorkerSettings settings, int partitions) => Consumer(settings, new()
     {
         // The default of a second, spent whenever the prefetch queue is full, costs three quarters of the throughput.
         FetchQueueBackoffMs = 10,
@@ -22,7 +22,10 @@ internal static class ClientSettings
         // Prefetch lies outside the heap and counts against the process's memory bound.
         QueuedMinMessages = 50_000,
         QueuedMaxMessagesKbytes = settings.Shards > 1 ? 4 << 10 : 16 << 10,
-        FetchMaxBytes = settings.Shards > 1 ? 2 << 20 : 4 << 20,
+        FetchMaxBytes = InputFetchBytes(settings),
+
+        // The merge needs records of every partition, so each fetch should bring some of each.
+        MaxPartitionFetchBytes = Math.Clamp(InputFetchBytes(settings) / Math.Max(partitions, 1), 16 << 10, 1 << 20),
 
         // Each field costs an allocation per record. With one topic its name is known.
         ConsumeResultFields = settings.Inputs.Count > 1 ? "timestamp,headers,topic" : "timestamp,headers",
@@ -67,6 +70,8 @@ internal static class ClientSettings
         // A transaction that follows another closely is told to retry.
         RetryBackoffMs = 20,
     });
+
+    private static int InputFetchBytes(WorkerSettings settings) => settings.Shards > 1 ? 2 << 20 : 4 << 20;
 
     private static ConsumerConfig Consumer(WorkerSettings settings, ConsumerConfig config)
     {

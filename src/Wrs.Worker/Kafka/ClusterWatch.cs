@@ -79,13 +79,15 @@ internal sealed class ClusterWatch(Job job, Cluster cluster, Pulse pulse, Cancel
         if (!_isPrepared)
         {
             _topics.RequireSameLayout();
+            _topics.Ensure();
+            _topics.RequireReadable();
+            _checkedAt = Stopwatch.GetTimestamp();
+            _isPrepared = true;
         }
-
-        if (!_isPrepared || Stopwatch.GetElapsedTime(_checkedAt) > Minute)
+        else if (Stopwatch.GetElapsedTime(_checkedAt) > Minute)
         {
             _topics.Ensure();
             _checkedAt = Stopwatch.GetTimestamp();
-            _isPrepared = true;
         }
     }
 

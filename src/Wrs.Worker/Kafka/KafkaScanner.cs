@@ -36,6 +36,13 @@ internal sealed class KafkaScanner : ILogScanner
         }
     }
 
+    /// <summary>Fetches once, so that the broker checks the right to read.</summary>
+    public void Touch(LogPartition partition)
+    {
+        _consumer.Assign(new TopicPartitionOffset(partition.ToKafka(), Offset.End));
+        Next(partition, Offset.End);
+    }
+
     public void Dispose() => _consumer.Dispose();
 
     private ConsumeResult<int, int> Next(LogPartition partition, long offset)

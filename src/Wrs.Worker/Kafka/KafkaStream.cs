@@ -26,7 +26,7 @@ internal sealed class KafkaStream : ILogStream
         }
 
         _sourcesOfOnlyTopic = _sourcesByTopic.Count == 1 ? _sourcesByTopic.Values.Single() : null;
-        _consumer = cluster.Consumer(new ConsumerBuilder<int, int>(ClientSettings.Input(cluster.Settings)).SetKeyDeserializer(_key).SetValueDeserializer(_value));
+        _consumer = cluster.Consumer(new ConsumerBuilder<int, int>(ClientSettings.Input(cluster.Settings, from.Count)).SetKeyDeserializer(_key).SetValueDeserializer(_value));
         _consumer.Assign(from.ToKafka());
     }
 

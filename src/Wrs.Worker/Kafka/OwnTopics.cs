@@ -79,6 +79,17 @@ internal sealed class OwnTopics(Job job, Cluster cluster, Retries retries)
         }
     }
 
+    /// <summary>A new job has nothing to restore, and would otherwise learn only at its first restart that it may not read its state.</summary>
+    public void RequireReadable()
+    {
+        if (!cluster.IsMock)
+        {
+            using var scanner = new KafkaScanner(cluster, retries);
+            scanner.Touch(new(job.StateTopic, 0));
+            scanner.Touch(new(job.EstimatesTopic, 0));
+        }
+    }
+
     private static int Number(string value) => int.Parse(value, CultureInfo.InvariantCulture);
 
     private static void Require(string topic, Dictionary<string, string> config, string setting, string needed, string reason)
