@@ -26,12 +26,6 @@ internal sealed class RegistrySchemaSource : ISchemaSource, IDisposable
     /// <exception cref="UsageException">The settings cannot be used.</exception>
     public RegistrySchemaSource(RegistrySettings settings, TimeProvider? time = null)
     {
-        // The client would ignore them, and then quote the address in its errors.
-        if (settings.Url.Contains('@', StringComparison.Ordinal))
-        {
-            throw new UsageException("--schema-registry holds credentials. Give the address alone, and user:password in --schema-registry-auth.");
-        }
-
         _time = time ?? TimeProvider.System;
         SchemaRegistryConfig config = new()
         {

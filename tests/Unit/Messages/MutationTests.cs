@@ -86,7 +86,7 @@ public sealed class MutationTests
             ChangeEventTests.Envelope("u", "null", """{"u":1,"v":2}"""),
             $$"""{"schema":{},"payload":{{ChangeEventTests.Envelope("d", """{"u":0,"v":2}""", "null")}}}""",
             """{"u":0,"v":2,"__deleted":"true","__op":"d"}"""),
-        "text" => [.. Utf8("a b", "1,2,0.5\r\n# note\n3\t4\tremove", "\"a, \"\"b\"\"\" ; c", "x - y"), [0xFF, 0xFE, .. Encoding.Unicode.GetBytes("a 😀")]],
+        "text" => [.. Utf8("a b", "1,2,0.5\r\n# note\n3.0,4,remove", "\"a, \"\"b\"\"\" ; c", "x - y"), [0xFF, 0xFE, .. Encoding.Unicode.GetBytes("a 😀")]],
         _ => [FramedMessageTests.WideMessage(), Framed.AvroEdge(2, new("1", "bob")), Framed.Bytes(3, """{"u":1,"v":2}"""u8)],
     };
 

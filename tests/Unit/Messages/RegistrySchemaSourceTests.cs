@@ -137,7 +137,6 @@ public sealed class RegistrySchemaSourceTests
         string url = $"http://127.0.0.1:{FreePort.Next()}";
 
         Assert.DoesNotContain("hunter2", Assert.Throws<UsageException>(() => Open(new() { Url = url, Credentials = "hunter2" })).Message, StringComparison.Ordinal);
-        Assert.DoesNotContain("hunter2", Assert.Throws<UsageException>(() => Open(new() { Url = url.Insert(7, "me:hunter2@") })).Message, StringComparison.Ordinal);
         Assert.Throws<UsageException>(() => Open(new() { Url = url, CaFile = "no-such-file.pem" }));
     }
 

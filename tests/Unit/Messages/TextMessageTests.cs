@@ -11,6 +11,8 @@ public sealed class TextMessageTests
     [InlineData("a\tb", "+a|b")]
     [InlineData("u v", "+u|v")]
     [InlineData("042 42", "+042|42")]
+    [InlineData("42.0 \"42.0\"", "+42|42.0")]
+    [InlineData("v1.0 1.2.0", "+v1.0|1.2.0")]
     [InlineData("New York,Boston", "+New York|Boston")]
     [InlineData("Doe, Jane\tRoe; Jo", "+Doe, Jane|Roe; Jo")]
     [InlineData("\"Doe, Jane\" \"say \"\"hi\"\"\"", "+Doe, Jane|say \"hi\"")]
@@ -19,7 +21,7 @@ public sealed class TextMessageTests
     [InlineData("a,b,2026-01-05T10:00:00Z", "+a|b")]
     [InlineData("a 2 remove", "-a|2")]
     [InlineData("1,2,1700000000,-", "-1|2")]
-    [InlineData("# edges\r1 2\r\n\n\uFEFF2,3,delete\n", "+1|2 -2|3")]
+    [InlineData("# edges\r1,2\r\n,\n\n\uFEFF2,3,delete\n", "+1|2 -2|3")]
     public void ALineWithOneReadingIsAnEdge(string message, string events) => Decoding.Of(message).Gives(events);
 
     [Theory]
@@ -33,6 +35,8 @@ public sealed class TextMessageTests
     [InlineData("remove 1 2", "3 columns")]
     [InlineData("1 2 add remove", "4 columns")]
     [InlineData("1 2 -1", "--op 3")]
+    [InlineData("1 2 -1.0", "--op 3")]
+    [InlineData("Weekly report\n1\t2", "separator differs")]
     [InlineData("1 2\t1700000000", "mixes spaces")]
     [InlineData("1;2;0,5", "commas and semicolons")]
     [InlineData("Source,Target", "field names")]

@@ -15,6 +15,8 @@ internal sealed class LineColumns
 
     public int Count => _ends.Count;
 
+    public byte Separator { get; private set; }
+
     public ReadOnlySpan<byte> this[int column] => CollectionsMarshal.AsSpan(_text)[(column == 0 ? 0 : _ends[column - 1]).._ends[column]];
 
     /// <summary>Returns a cause if the line cannot be split.</summary>
@@ -27,6 +29,7 @@ internal sealed class LineColumns
             return "It has both commas and semicolons. Put ids that contain either in double quotes.";
         }
 
+        Separator = separator;
         for (line = line.Trim(Space); Count < MaxColumns; line = line[1..].TrimStart(Space))
         {
             if (!(line is [Quote, ..] ? TakeQuoted(ref line, separator) : TakeBare(ref line, separator)))
@@ -63,9 +66,15 @@ internal sealed class LineColumns
         int end = line.IndexOf(separator);
         ReadOnlySpan<byte> column = end < 0 ? line : line[..end];
         line = line[column.Length..];
-        _text.AddRange(column.TrimEnd(" \t"u8));
+        _text.AddRange(WithoutPointZero(column.TrimEnd(" \t"u8)));
         return !column.Contains(Quote);
     }
+
+    // A data frame prints the integers of one column as 42.0 and those of the next as 42.
+    private static ReadOnlySpan<byte> WithoutPointZero(ReadOnlySpan<byte> column) =>
+        column is [_, .. var digits, (byte)'.', (byte)'0'] and [(byte)'-' or (>= (byte)'0' and <= (byte)'9'), ..] && !digits.ContainsAnyExceptInRange((byte)'0', (byte)'9')
+            ? column[..^2]
+            : column;
 
     private bool TakeQuoted(ref ReadOnlySpan<byte> line, byte separator)
     {

@@ -45,25 +45,25 @@ internal sealed class TextMessageReader
             return DecodeResult.Bad($"The message is binary, in no known format: '{SafeText.Show(text, 40)}'. Send JSON or text in UTF-8, or Avro with Confluent's framing.");
         }
 
-        int count = into.Count;
+        byte? separator = null;
         foreach (Range range in text.SplitAny("\r\n"u8))
         {
             // Files that were joined end to end leave their byte-order marks at the start of a line.
             ReadOnlySpan<byte> line = text[range].StartsWith(Encoding.UTF8.Preamble) ? text[range][Encoding.UTF8.Preamble.Length..] : text[range];
-            if (!IsBlankOrComment(line) && ReadLine(line, into) is { } fault)
+            if (!IsBlankOrComment(line) && ReadLine(line, ref separator, into) is { } fault)
             {
                 return DecodeResult.Bad($"The text '{SafeText.Show(line)}' is not an edge. {fault}");
             }
         }
 
-        return into.Count == count ? DecodeResult.Skipped : DecodeResult.Decoded;
+        return separator is null ? DecodeResult.Skipped : DecodeResult.Decoded;
     }
 
     // "#cats #dogs" is an edge, so a comment's mark must stand alone.
     private static bool IsBlankOrComment(ReadOnlySpan<byte> line) =>
-        line.Trim(" \t"u8) is [] or [(byte)'#' or (byte)'%'] or [(byte)'#' or (byte)'%', (byte)' ' or (byte)'\t', ..];
+        !line.ContainsAnyExcept(" \t,;"u8) || line.Trim(" \t"u8) is [(byte)'#' or (byte)'%'] or [(byte)'#' or (byte)'%', (byte)' ' or (byte)'\t', ..];
 
-    private string? ReadLine(ReadOnlySpan<byte> line, EdgeBatch into)
+    private string? ReadLine(ReadOnlySpan<byte> line, ref byte? separator, EdgeBatch into)
     {
         if (_expectsNamedFields)
         {
@@ -73,6 +73,12 @@ internal sealed class TextMessageReader
         if ((_columns.Split(line) ?? CheckShape(line.Trim(" \t"u8))) is { } fault)
         {
             return fault;
+        }
+
+        // Otherwise a two-word title above a table would pass for an edge.
+        if ((separator ??= _columns.Separator) != _columns.Separator)
+        {
+            return "Its separator differs from that of the lines before it. Use one separator in a message, and send no title.";
         }
 
         string? sourceFault = Ids.FromText(_columns[_source], out NodeId source);
