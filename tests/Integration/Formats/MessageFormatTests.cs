@@ -1,0 +1,43 @@
+using Wrs.Sampling;
+using Wrs.Tests.Harness;
+
+namespace Wrs.Tests.Integration.Formats;
+
+public sealed class MessageFormatTests(SharedBroker broker)
+{
+    [Fact]
+    public async Task EveryFormatGivesTheEstimatesOfTheLibraryBitForBit()
+    {
+        // The sample is too small for the graph, so one event that is misread or out of order changes the estimates.
+        TestEdge[] edges = TestGraphs.Churn(seed: 6, events: 1500);
+        TriangleCounter expected = new(new() { SampleSize = 200, Seed = 1 });
+        foreach (TestEdge edge in edges)
+        {
+            Action<string, string> apply = edge.Remove ? expected.Remove : expected.Add;
+            apply(edge.Source, edge.Target);
+        }
+
+        Assert.False(expected.Estimate.Exact);
+        NodeEstimate[] nodes = [.. expected.Nodes().Where(node => node.Triangles > 0)];
+        await using RegistryStandIn registry = await RegistryStandIn.StartAsync();
+        registry.Add(MessageFormat.AvroSchemaId, Framed.EdgeSchema);
+        registry.Add(MessageFormat.JsonSchemaId, """{"type":"object"}""", "JSON");
+
+        await Parallel.ForEachAsync(MessageFormat.All, new ParallelOptions { MaxDegreeOfParallelism = 3 }, async (format, _) =>
+        {
+            await using TestJob job = await broker.NewJobAsync(partitions: 1, format.Name);
+            job.Start(["--sample-size", "200", "--seed", "1", "--schema-registry", registry.Url, "--on-bad-event", "fail", .. format.Flags]);
+            foreach (byte[] message in format.Encode(edges))
+            {
+                job.Writer.Write(new Confluent.Kafka.Message<byte[]?, byte[]?> { Value = message });
+            }
+
+            await job.Writer.FlushAsync();
+            PublishedGlobal global = await job.WaitForEventsAsync(edges.Length);
+
+            Assert.Equal((format.Name, expected.Estimate.Triangles, expected.Estimate.Edges, edges.Length), (format.Name, global.Triangles, global.Edges, global.Events));
+            await job.UntilAsync(() => nodes.Where(node => job.Estimates.Nodes.GetValueOrDefault(node.Node)?.Triangles != node.Triangles)
+                .Select(node => $"{node} in {format.Name}").FirstOrDefault());
+        });
+    }
+}
