@@ -27,13 +27,13 @@ internal static class DemoRun
     public static async Task<int> RunAsync(WorkerSettings settings, DemoOptions options, CancellationToken cancellation)
     {
         long seed = settings.Counter.Seed ?? Random.Shared.Next();
+        settings = settings with { AppId = "demo", Shards = 1, Counter = settings.Counter with { Seed = seed } };
         using var broker = new MockBroker(new(settings));
         Func<EdgeBatch, bool> read = options.ReadFile ?? (options.Events is { } events ? new(seed, events) : SocialGraph.Endless(seed)).Read;
         var feed = new DemoFeed(read, broker.Send, options.Events ?? long.MaxValue);
         double rate = options.Rate ?? Math.Max(options.ReadFile is null ? GeneratedRate : FileRate, (options.Events ?? 0) / LongestBoundedRunSeconds);
-        settings = settings with { Kafka = new() { Brokers = broker.Address }, Counter = settings.Counter with { Seed = seed }, Shards = 1 };
 
-        return await WorkerHost.RunAsync(settings, mockBroker: true, ShowAsync, cancellation);
+        return await WorkerHost.RunAsync(settings with { Kafka = new() { Brokers = broker.Address } }, mockBroker: true, ShowAsync, cancellation);
 
         Task ShowAsync(IReplicaView replica, string address, CancellationToken stop)
         {

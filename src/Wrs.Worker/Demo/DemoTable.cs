@@ -36,7 +36,7 @@ internal sealed class DemoTable(TextWriter output)
             $"{estimate.Triangles:N0}",
             exact is null ? "too large" : $"{exact:N0}",
             exact > 0 ? $"{(estimate.Triangles / exact) - 1:+0.00%;-0.00%;0.00%}" : "",
-            estimate.Exact ? "exact" : $"±{estimate.High - estimate.Triangles:N0}",
+            estimate.Exact ? "exact" : $"{estimate.Low:N0} to {estimate.High:N0}",
             top is [var first, ..] ? SafeText.Show(first.Estimate.Node) : "");
     }
 
@@ -49,10 +49,10 @@ internal sealed class DemoTable(TextWriter output)
             (exact is null ? "The graph is too large to count exactly." : $"The exact count is {exact:N0}."));
         foreach (NodeRecord node in top)
         {
-            output.WriteLine($"{node.Estimate.Triangles,11:N0} at {SafeText.Show(node.Estimate.Node)}");
+            output.WriteLine($"{node.Estimate.Triangles,9:N0} at {SafeText.Show(node.Estimate.Node)}");
         }
     }
 
     private void Row(string events, string sampled, string estimate, string exact, string error, string interval, string top) =>
-        output.WriteLine($"{events,11}{sampled,9}{estimate,12}{exact,12}{error,9}{interval,14}  {top}");
+        output.WriteLine($"{events,9} {sampled,7} {estimate,10} {exact,10} {error,7} {interval,22}  {top}");
 }

@@ -26,6 +26,7 @@ internal static class ReplicaStatus
             Version = Release,
             settings.Inputs,
             replica.NotReady,
+            PublishIntervalSeconds = settings.PublishInterval.TotalSeconds,
             StateLimitBytes = settings.Counter.MemoryBytes,
             publisher?.Statistics?.SampleCapacity,
             publisher?.Statistics?.AdmittedShare,

@@ -3,7 +3,8 @@ import { drawEstimate, drawTrend } from "./chart.js";
 
 const POLL_MS = 1000;
 const HISTORY_POINTS = 900;
-const RATE_POINTS = 5;
+// Events arrive a commit at a time, so a rate taken over few commits would flicker.
+const RATE_COMMITS = 10;
 const TOP_NODES = 10;
 // A live shard reports at least every 10 seconds.
 const SILENT_SECONDS = 30;
@@ -83,7 +84,8 @@ function showEstimate(global, status) {
   show("sample-note", global.exact ? "the whole graph" : status?.shards.length ? "over all shards" : `${percent(Math.min(global.sampledEdges / (global.edges || 1), 1))} of the graph`);
 
   remember(series.estimate, { value: global.triangles, low, high, events: global.events });
-  const earlier = series.estimate.slice(-RATE_POINTS)[0];
+  const since = Date.now() - 1000 * Math.max(RATE_COMMITS * (status?.publishIntervalSeconds ?? 1), 5);
+  const earlier = series.estimate.findLast(point => point.time <= since) ?? series.estimate[0];
   const seconds = (series.estimate.at(-1).time - earlier.time) / 1000;
   if (seconds > 0) {
     remember(series.rate, { value: Math.max(global.events - earlier.events, 0) / seconds });
@@ -104,13 +106,12 @@ function showStatus(status) {
   // The cap holds for each task, so the fullest one is what matters.
   const used = Math.max(0, ...status.tasks.map(task => task.stateBytes));
   show("memory", bytes(used));
-  show("memory-cap", `of ${bytes(status.stateLimitBytes)}`);
   $("memory-bar").value = used / status.stateLimitBytes;
   const capped = [
     status.admittedShare != null && status.admittedShare < 1 && `thinned to ${percent(status.admittedShare)}`,
     status.evictedNodes > 0 && `${whole(status.evictedNodes)} nodes evicted`,
   ].filter(Boolean);
-  show("memory-note", capped.join(", ") || `${percent(used / status.stateLimitBytes)} of the cap`);
+  show("memory-note", [`${percent(used / status.stateLimitBytes)} of ${bytes(status.stateLimitBytes)}`, ...capped].join(", "));
   $("memory-note").classList.toggle("warn", capped.length > 0);
 
   $("tasks").replaceChildren(...status.tasks.map(taskRow));
@@ -152,7 +153,7 @@ async function showWatched() {
   // In a path, the browser would read the ids "." and ".." as folders.
   const { value: node, problem } = await get(`v1/nodes?id=${encodeURIComponent(id)}`);
   const text = problem?.detail
-    ?? `${whole(node.triangles)} triangles · degree ${whole(node.degree)} · clustering ${node.clustering.toFixed(3)}${node.partial ? " · partial" : ""}`;
+    ?? `${whole(node.triangles)} triangles · degree ${whole(node.degree)} · clustering\u00a0${node.clustering.toFixed(3)}${node.partial ? " · partial" : ""}`;
   if (id === watched && $("found").textContent !== id + text) $("found").replaceChildren(element("b", "", id), text);
 }
 
