@@ -20,6 +20,7 @@ public class DecoderBenchmarks
     private readonly byte[][] _textIds = Messages((a, b) => $$"""{"source":"user-{{a}}","target":"user-{{b}}"}""");
     private readonly byte[][] _arrays = [.. Pairs().Chunk(100).Select(chunk => Encoding.UTF8.GetBytes($"[{string.Join(',', chunk.Select(pair => Plain(pair.A, pair.B)))}]"))];
     private readonly byte[][] _otherFields = Messages((a, b) => $$"""{"from":{{a}},"to":{{b}},"amount":12.5,"at":"2026-01-05T10:00:00Z"}""");
+    private readonly byte[][] _nested = Messages((a, b) => $$"""{"from":{{a}},"to":{{b}},"amount":{"value":12.5,"currency":"EUR"} }""");
     private readonly byte[][] _text = Messages((a, b) => $"{a} {b}");
     private readonly byte[][] _avro = [.. Pairs().Select(pair => Framed.AvroEdge(1, new($"{pair.A}", $"{pair.B}")))];
     private readonly byte[][] _wrongNames = Messages((a, b) => $$"""{"payer":{{a}},"payee":{{b}}}""");
@@ -51,7 +52,10 @@ public class DecoderBenchmarks
     public void PlainJsonInArraysOf100() => Decode(_arrays);
 
     [Benchmark(OperationsPerInvoke = Edges)]
-    public void JsonWithOtherFields() => Decode(_otherFields);
+    public void FlatJsonWithOtherFields() => Decode(_otherFields);
+
+    [Benchmark(OperationsPerInvoke = Edges)]
+    public void NestedJson() => Decode(_nested);
 
     [Benchmark(OperationsPerInvoke = Edges)]
     public void Debezium() => Decode(_changeEvents);

@@ -1,6 +1,7 @@
 using System.Buffers;
 using System.Text;
 using Wrs.Formats.Messages.Json;
+using Wrs.Formats.Messages.Json.Fast;
 using Wrs.Formats.Messages.Schemas;
 using Wrs.Formats.Messages.Text;
 using Wrs.Sampling;
@@ -16,7 +17,7 @@ public sealed class MessageDecoder
     private static readonly Encoding Utf16LittleEndian = new UnicodeEncoding(bigEndian: false, byteOrderMark: false, throwOnInvalidBytes: true);
     private static readonly Encoding Utf16BigEndian = new UnicodeEncoding(bigEndian: true, byteOrderMark: false, throwOnInvalidBytes: true);
 
-    private readonly bool _readsPlainShape;
+    private readonly FastJsonReader _fast;
     private readonly Unframer _unframer;
     private readonly ArrayBufferWriter<byte> _unframed = new();
     private readonly JsonMessageReader _json;
@@ -26,7 +27,7 @@ public sealed class MessageDecoder
     /// <param name="schemas">The registry for messages with Confluent's framing.</param>
     public MessageDecoder(FieldNames fields, ISchemaSource? schemas = null)
     {
-        _readsPlainShape = fields is { Source: null or "source", Target: null or "target", Operation: null or "op" };
+        _fast = new(fields);
         _unframer = new(schemas);
         _json = new(fields, _unframer);
         _text = new(fields);
@@ -37,14 +38,13 @@ public sealed class MessageDecoder
     /// <param name="value">The message's value; empty for null.</param>
     /// <param name="into">The batch to append to.</param>
     public DecodeResult Decode(ReadOnlySpan<byte> key, ReadOnlySpan<byte> value, EdgeBatch into) =>
-        TryPlainShape(value, into) ? DecodeResult.Decoded : DecodeWhole(key, value, jsonOnly: false, into);
+        TryFastPath(value, into) ? DecodeResult.Decoded : DecodeWhole(key, value, jsonOnly: false, into);
 
     /// <summary>As <see cref="Decode"/>, for input that must be JSON: anything else is bad, and is not tried as plain text.</summary>
     public DecodeResult DecodeJson(ReadOnlySpan<byte> json, EdgeBatch into) =>
-        TryPlainShape(json, into) ? DecodeResult.Decoded : DecodeWhole(default, json, jsonOnly: true, into);
+        TryFastPath(json, into) ? DecodeResult.Decoded : DecodeWhole(default, json, jsonOnly: true, into);
 
-    private bool TryPlainShape(ReadOnlySpan<byte> value, EdgeBatch into) =>
-        _readsPlainShape && value.Length <= MaxMessageBytes && PlainJson.TryRead(value, into);
+    private bool TryFastPath(ReadOnlySpan<byte> value, EdgeBatch into) => value.Length <= MaxMessageBytes && _fast.TryRead(value, into);
 
     private DecodeResult DecodeWhole(ReadOnlySpan<byte> key, ReadOnlySpan<byte> value, bool jsonOnly, EdgeBatch into)
     {
@@ -73,7 +73,7 @@ public sealed class MessageDecoder
     {
         DecodeResult result = _unframer.ToJson(value, _unframed);
         return result.Failed ? result
-            : TryPlainShape(_unframed.WrittenSpan, into) ? DecodeResult.Decoded
+            : TryFastPath(_unframed.WrittenSpan, into) ? DecodeResult.Decoded
             : ReadUtf8(key, _unframed.WrittenSpan, jsonOnly: true, into);
     }
 

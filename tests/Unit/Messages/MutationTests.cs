@@ -2,6 +2,7 @@ using System.Text;
 using Wrs.Formats;
 using Wrs.Formats.Messages;
 using Wrs.Formats.Messages.Json;
+using Wrs.Formats.Messages.Json.Fast;
 using Wrs.Sampling;
 using Wrs.Tests.Harness;
 
@@ -18,12 +19,16 @@ public sealed class MutationTests
         [0], [0xFF], [0x80], [0xEF, 0xBB, 0xBF], [(byte)' '], [(byte)'\t'], [(byte)'\n'],
     ];
 
-    private static readonly string[] PlainShapes =
+    private static readonly string[] Names = "source target Source u v U to To from op OP kind meta.op __op __deleted schema payload after w".Split(' ');
+    private static readonly string[] Values = ["1", "2", "3", "0", "\"a\"", "\"d\"", "\"add\"", "\"remove\"", "-1", "1.5", "null", "true"];
+
+    private static readonly string[] FlatShapes =
     [
         """{"source":1,"target":123456789012345678}""",
         """{"source": "alice", "target": "Zoë", "op": "remove"}""",
         """[{"source":0,"target":"42","op":"add"}, {"source":"b","target":907}]""",
         "{\"source\":1,\"target\":2}\n{\"source\":\"3\",\"target\":4}\r\n",
+        """{"w":-0.25,"To":7,"op":"DELETE","ok":true,"from":"a","note":null,"at":"10:00","n":0,"no":false}""",
         $$"""{"source":"{{new string('x', NodeId.MaxBytes)}}","target":2}""",
     ];
 
@@ -53,20 +58,27 @@ public sealed class MutationTests
         Assert.Equal(atFirst, samples.Select(sample => Decoding.Of(sample, decoders[0], key)));
     }
 
-    [Fact]
-    public void WhateverTheFastPathTakesTheGeneralPathReadsTheSame()
+    [Theory]
+    [InlineData(null, null, null)]
+    [InlineData("source", "target", "op")]
+    [InlineData("u", "To", "kind")]
+    [InlineData(null, "v", "__op")]
+    [InlineData("u", "U", "meta.op")]
+    public void WhateverTheFastPathTakesTheGeneralPathReadsTheSame(string? source, string? target, string? operation)
     {
-        byte[][] samples = [.. PlainShapes.Select(Encoding.UTF8.GetBytes)];
-        Assert.All(samples, sample => Assert.True(PlainJson.TryRead(sample, new())));
-        JsonMessageReader general = new(new FieldNames(), new(null));
+        byte[][] samples = Utf8(FlatShapes);
+        Assert.All(samples, sample => Assert.True(new FastJsonReader(new()).TryRead(sample, new())));
+        FieldNames names = new(source, target, operation);
+        FastJsonReader reader = new(names);
+        JsonMessageReader general = new(names, new(null));
         EdgeBatch fast = new(), expected = new();
         Random random = new(2);
         int taken = 0;
 
-        for (int round = 0; round < 5 * Rounds; round++, fast.Clear(), expected.Clear())
+        for (int round = 0; round < 2 * Rounds; round++, fast.Clear(), expected.Clear())
         {
-            byte[] message = Mutate(samples[random.Next(samples.Length)], random);
-            if (PlainJson.TryRead(message, fast))
+            byte[] message = round % 2 == 0 ? Mutate(random.GetItems(samples, 1)[0], random) : RandomObject(random);
+            if (reader.TryRead(message, fast))
             {
                 taken++;
                 Assert.Equal(new DecodeResult(DecodeStatus.Decoded), general.Read(default, message.AsSpan().Trim(" \t\r\n"u8), expected));
@@ -75,12 +87,19 @@ public sealed class MutationTests
             Assert.Equal(Decoding.Spell(expected), Decoding.Spell(fast));
         }
 
-        Assert.InRange(taken, Rounds / 10, 4 * Rounds);
+        Assert.True(operation is "__op" or "meta.op" ? taken == 0 : taken > Rounds / 1000, $"The fast path took {taken} messages.");
+    }
+
+    // Damage seldom spells a name that means something, so these are drawn from such names.
+    private static byte[] RandomObject(Random random)
+    {
+        IEnumerable<string> members = random.GetItems(Names, random.Next(2, 5)).Zip(random.GetItems(Values, 4), (name, value) => $"\"{name}\":{value}");
+        return Encoding.UTF8.GetBytes($"{{{string.Join(',', members)}}}");
     }
 
     private static byte[][] Samples(string format) => format switch
     {
-        "json" => Utf8([.. PlainShapes, """{"Src":4.2e1,"dst":"\u00e9\n","x":[{},[1.5]]}""", "[[1,2],[3,4]]", """{"ends":[{"id":1}],"v":2,"meta":{"op":-1}}"""]),
+        "json" => Utf8([.. FlatShapes, """{"Src":4.2e1,"dst":"\u00e9\n","x":[{},[1.5]]}""", "[[1,2],[3,4]]", """{"ends":[{"id":1}],"v":2,"meta":{"op":-1}}"""]),
         "debezium" => Utf8(
             ChangeEventTests.Envelope("u", """{"u":1,"v":3}""", """{"u":1,"v":2}"""),
             ChangeEventTests.Envelope("u", "null", """{"u":1,"v":2}"""),

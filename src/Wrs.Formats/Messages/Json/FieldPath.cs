@@ -28,7 +28,8 @@ internal sealed class FieldPath
     /// <summary>Finds the field, which may be absent. Returns a cause if there are several.</summary>
     public string? Find(JsonItem record, bool isRow, out JsonItem found)
     {
-        int matches = Search(record, _path, out found);
+        found = default;
+        int matches = record.MayHave(_path) ? Search(record, _path, out found) : 0;
 
         // Rows are read apart from their envelope, while the user may have spelled the path from the outside.
         if (matches == 0 && _withinEnvelope is not null && isRow)
@@ -54,7 +55,7 @@ internal sealed class FieldPath
         }
 
         int matches = 0;
-        foreach (JsonItem child in parent)
+        foreach (JsonItem child in parent.Candidates(path))
         {
             ReadOnlySpan<byte> name = child.Name;
             bool endsAtAStep = name.Length == path.Length || (name.Length < path.Length && path[name.Length] == '.');

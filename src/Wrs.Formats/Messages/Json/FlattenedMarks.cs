@@ -12,7 +12,7 @@ internal static class FlattenedMarks
     {
         bool? said = null;
         deleted = false;
-        foreach (JsonItem field in row)
+        foreach (JsonItem field in row.Candidates("_"u8))
         {
             bool isOperation = field.Name.SequenceEqual(OperationField);
             if ((!isOperation && !field.Name.SequenceEqual("__deleted"u8)) || field.IsNullOrAbsent)

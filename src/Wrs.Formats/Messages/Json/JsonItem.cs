@@ -42,7 +42,7 @@ internal readonly struct JsonItem(JsonTree? tree, int index)
     {
         get
         {
-            foreach (JsonItem child in this)
+            foreach (JsonItem child in Candidates(name))
             {
                 if (child.Name.SequenceEqual(name))
                 {
@@ -74,7 +74,7 @@ internal readonly struct JsonItem(JsonTree? tree, int index)
     public bool HasTwice(ReadOnlySpan<byte> name)
     {
         int count = 0;
-        foreach (JsonItem child in this)
+        foreach (JsonItem child in Candidates(name))
         {
             count += child.Name.SequenceEqual(name) ? 1 : 0;
         }
@@ -83,6 +83,11 @@ internal readonly struct JsonItem(JsonTree? tree, int index)
     }
 
     public Children GetEnumerator() => new(tree, index + 1, tree is null ? 0 : tree[index].End);
+
+    /// <summary>False if no member's name begins as this one does. Most names sought in an event are absent, so this spares most searches.</summary>
+    public bool MayHave(ReadOnlySpan<byte> name) => tree is not null && (tree[index].Initials & JsonTree.InitialOf(name)) != 0;
+
+    public Children Candidates(ReadOnlySpan<byte> name) => MayHave(name) ? GetEnumerator() : default;
 
     /// <summary>An object's fields as paths that the user could configure, safe to log.</summary>
     public string? ShowFields()
@@ -114,6 +119,8 @@ internal readonly struct JsonItem(JsonTree? tree, int index)
         private int _current;
 
         public readonly JsonItem Current => new(tree, _current);
+
+        public readonly Children GetEnumerator() => this;
 
         public bool MoveNext()
         {

@@ -1,4 +1,3 @@
-using System.Runtime.InteropServices;
 using System.Text.Json;
 
 namespace Wrs.Formats.Messages.Json;
@@ -11,41 +10,56 @@ internal sealed class JsonTree
 
     public static readonly JsonReaderOptions Options = new() { MaxDepth = MaxDepth, AllowMultipleValues = true };
 
-    private readonly List<Entry> _entries = [];
-    private readonly List<byte> _text = [];
+    private Entry[] _entries = new Entry[64];
+    private int _count;
+    private byte[] _text = new byte[1024];
+    private int _textLength;
 
     public JsonItem Root => new(this, 0);
 
-    public ref readonly Entry this[int index] => ref CollectionsMarshal.AsSpan(_entries)[index];
+    public ref readonly Entry this[int index] => ref _entries[index];
 
-    public ReadOnlySpan<byte> Text(Slice slice) => CollectionsMarshal.AsSpan(_text).Slice(slice.Start, slice.Length);
+    public ReadOnlySpan<byte> Text(Slice slice) => _text.AsSpan(slice.Start, slice.Length);
+
+    /// <summary>One bit for a name's first letter, in either case. A path has the bit of its first step.</summary>
+    public static uint InitialOf(ReadOnlySpan<byte> name) => 1u << (name.IsEmpty ? '.' : name[0]);
 
     /// <summary>Takes the value that the reader is at. False if it has more than <see cref="MaxValues"/> parts.</summary>
     /// <exception cref="JsonException">The JSON is malformed.</exception>
     public bool Load(ref Utf8JsonReader reader)
     {
-        _entries.Clear();
-        _text.Clear();
+        _count = _textLength = 0;
         return Add(ref reader, default);
     }
 
     private bool Add(ref Utf8JsonReader reader, Slice name)
     {
-        int index = _entries.Count;
-        JsonTokenType kind = reader.TokenType;
-        bool isContainer = kind is JsonTokenType.StartObject or JsonTokenType.StartArray;
-        _entries.Add(new(kind, name, isContainer ? default : Keep(ref reader), index + 1));
-        if (!isContainer)
+        if (_count == MaxValues)
         {
-            return index < MaxValues;
+            return false;
         }
 
+        if (_count == _entries.Length)
+        {
+            Array.Resize(ref _entries, 2 * _count);
+        }
+
+        int index = _count++;
+        JsonTokenType kind = reader.TokenType;
+        if (kind is not (JsonTokenType.StartObject or JsonTokenType.StartArray))
+        {
+            _entries[index] = new(kind, name, Keep(ref reader), _count, Initials: 0);
+            return true;
+        }
+
+        uint initials = 0;
         while (reader.Read() && reader.TokenType is not (JsonTokenType.EndObject or JsonTokenType.EndArray))
         {
             Slice childName = default;
             if (kind == JsonTokenType.StartObject)
             {
                 childName = Keep(ref reader);
+                initials |= InitialOf(Text(childName));
                 reader.Read();
             }
 
@@ -55,15 +69,20 @@ internal sealed class JsonTree
             }
         }
 
-        _entries[index] = new(kind, name, default, _entries.Count);
-        return index < MaxValues;
+        _entries[index] = new(kind, name, default, _count, initials);
+        return true;
     }
 
     private Slice Keep(ref Utf8JsonReader reader)
     {
-        int start = _text.Count;
-        CollectionsMarshal.SetCount(_text, start + reader.ValueSpan.Length);
-        Span<byte> room = CollectionsMarshal.AsSpan(_text)[start..];
+        int start = _textLength;
+        _textLength += reader.ValueSpan.Length;
+        if (_textLength > _text.Length)
+        {
+            Array.Resize(ref _text, 2 * _textLength);
+        }
+
+        Span<byte> room = _text.AsSpan(start.._textLength);
         if (reader.ValueIsEscaped)
         {
             return new(start, Unescape(ref reader, room));
@@ -89,6 +108,6 @@ internal sealed class JsonTree
 
     public readonly record struct Slice(int Start, int Length);
 
-    /// <summary>A value. Its descendants follow it, up to <paramref name="End"/>.</summary>
-    public readonly record struct Entry(JsonTokenType Kind, Slice Name, Slice Text, int End);
+    /// <summary>A value. Its descendants follow it, up to <paramref name="End"/>. <paramref name="Initials"/> has the bits of its members' names.</summary>
+    public readonly record struct Entry(JsonTokenType Kind, Slice Name, Slice Text, int End, uint Initials);
 }

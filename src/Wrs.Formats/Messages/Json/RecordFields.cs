@@ -38,6 +38,11 @@ internal sealed class RecordFields
         {
             string? sourceFault = sourcePath.Find(record, _readsRows, out JsonItem source);
             string? targetFault = targetPath.Find(record, _readsRows, out JsonItem target);
+            if (!source.Exists && !target.Exists)
+            {
+                continue;
+            }
+
             Endpoints pair = new(source, target);
             if (pair.BothExist && (sourceFault ?? targetFault) is { } repeated)
             {

@@ -70,36 +70,36 @@ internal ref struct AvroToJson
 
     private void PutRecord(RecordSchema record, int depth)
     {
-        _json.Write("{"u8);
+        Put("{"u8);
         for (int field = 0; field < record.Count && _input.Fault is null; field++)
         {
-            _json.Write(field == 0 ? default : ","u8);
+            Put(field == 0 ? default : ","u8);
             PutName(record.Fields[field].Name);
-            _json.Write(":"u8);
+            Put(":"u8);
             PutValue(record.Fields[field].Schema, depth);
         }
 
-        _json.Write("}"u8);
+        Put("}"u8);
     }
 
     private void PutBlocks(Schema item, bool isMap, int depth)
     {
-        _json.Write(isMap ? "{"u8 : "["u8);
+        Put(isMap ? "{"u8 : "["u8);
         bool isFirst = true;
         for (long left = ReadBlockCount(); left != 0 && _input.Fault is null; left = left == 1 ? ReadBlockCount() : left - 1)
         {
-            _json.Write(isFirst ? default : ","u8);
+            Put(isFirst ? default : ","u8);
             isFirst = false;
             if (isMap)
             {
                 PutString(_input.ReadBytes());
-                _json.Write(":"u8);
+                Put(":"u8);
             }
 
             PutValue(item, depth);
         }
 
-        _json.Write(isMap ? "}"u8 : "]"u8);
+        Put(isMap ? "}"u8 : "]"u8);
     }
 
     private long ReadBlockCount()
@@ -124,7 +124,7 @@ internal ref struct AvroToJson
                 PutString(_input.ReadBytes());
                 break;
             case Schema.Type.Boolean:
-                _json.Write(_input.Take(1) is [0] ? "false"u8 : "true"u8);
+                Put(_input.Take(1) is [0] ? "false"u8 : "true"u8);
                 break;
             case Schema.Type.Float:
                 PutReal(BinaryPrimitives.TryReadSingleLittleEndian(_input.Take(4), out float single) ? single : 0, exactBelow: 1 << 24);
@@ -136,7 +136,7 @@ internal ref struct AvroToJson
                 PutBinary(schema, schema is FixedSchema sized ? _input.Take(sized.Size) : _input.ReadBytes());
                 break;
             default:
-                _json.Write("null"u8);
+                Put("null"u8);
                 break;
         }
     }
@@ -165,7 +165,7 @@ internal ref struct AvroToJson
         }
         else
         {
-            _json.Write("1e999"u8); // Valid in a field that nobody reads, and refused as rounded in an id. It stands for NaN too.
+            Put("1e999"u8); // Valid in a field that nobody reads, and refused as rounded in an id. It stands for NaN too.
         }
     }
 
@@ -193,10 +193,10 @@ internal ref struct AvroToJson
 
     private readonly void PutBase64(ReadOnlySpan<byte> bytes)
     {
-        _json.Write("\""u8);
+        Put("\""u8);
         Base64.EncodeToUtf8(bytes, _json.GetSpan(Base64.GetMaxEncodedToUtf8Length(bytes.Length)), out _, out int length);
         _json.Advance(length);
-        _json.Write("\""u8);
+        Put("\""u8);
     }
 
     private readonly void PutName(string name)
@@ -205,15 +205,22 @@ internal ref struct AvroToJson
         PutString(utf8[..Encoding.UTF8.GetBytes(name, utf8)]);
     }
 
+    // The writer's own Write is an extension that goes through an interface.
+    private readonly void Put(scoped ReadOnlySpan<byte> text)
+    {
+        text.CopyTo(_json.GetSpan(text.Length));
+        _json.Advance(text.Length);
+    }
+
     private readonly void PutString(scoped ReadOnlySpan<byte> text)
     {
-        _json.Write("\""u8);
+        Put("\""u8);
         for (; !text.IsEmpty; text = text[Math.Min(text.Length, 1024)..])
         {
             ReadOnlySpan<byte> piece = text[..Math.Min(text.Length, 1024)];
             _json.Advance(EventJson.PutEscaped(piece, _json.GetSpan(EventJson.MaxEscapeLength * piece.Length)));
         }
 
-        _json.Write("\""u8);
+        Put("\""u8);
     }
 }
