@@ -1,9 +1,18 @@
 namespace Wrs.Formats.Files;
 
-/// <summary>Recognises lines that start with <c>#</c>, <c>%</c> or <c>//</c>, even after a spreadsheet has quoted them.</summary>
+/// <summary>Recognises lines that start with <c>#</c>, <c>%</c>, <c>//</c> or a Markdown fence, even after a spreadsheet has quoted them.</summary>
 internal static class Comments
 {
-    public static bool IsMarked(ReadOnlySpan<byte> line) => Unquoted(line) is [(byte)'#' or (byte)'%', ..] or [(byte)'/', (byte)'/', ..];
+    public static bool IsMarked(ReadOnlySpan<byte> line) => Unquoted(line) switch
+    {
+        [(byte)'#', ..] text => !IsSpreadsheetError(text),
+        [(byte)'%', ..] or [(byte)'/', (byte)'/', ..] or [(byte)'`', (byte)'`', (byte)'`', ..] => true,
+        _ => false,
+    };
+
+    /// <summary>Whether text starts with what a spreadsheet saves for a formula that failed.</summary>
+    public static bool IsSpreadsheetError(ReadOnlySpan<byte> text) => text is [(byte)'#', ..]
+        && (text.StartsWith("#N/A"u8) || text.StartsWith("#REF!"u8) || text.StartsWith("#VALUE!"u8) || text.StartsWith("#DIV/0!"u8) || text.StartsWith("#NAME?"u8) || text.StartsWith("#NUM!"u8));
 
     /// <summary>Whether a word follows the mark directly, as in a hashtag, so that the line might be a row after all.</summary>
     public static bool MayBeId(ReadOnlySpan<byte> line) =>

@@ -27,9 +27,7 @@ internal static partial class FormatDetector
 
         return format switch
         {
-            EdgeFileFormat.Jsonl when content is ["{" or "[" or "[{" or [.., ','], ..] =>
-                throw file.Refuse("it is one JSON document over many lines. Write one edge a line, as jq -c '.[]' or jq -c '.links[]' does."),
-            EdgeFileFormat.Jsonl => new JsonLinesParser(file),
+            EdgeFileFormat.Jsonl => new JsonLinesParser(file, indented: content is ["[" or ['{', .., ',' or '[' or '{'] or "{" or ['[', .., not ']'], ..]),
             EdgeFileFormat.Pajek when file.Options.Fields != new FieldNames() => throw file.Refuse("a Pajek file has no columns to choose. Leave out --source, --target and --op."),
             EdgeFileFormat.Pajek => new PajekParser(file),
             _ => new TableParser(new TableDetector(new TableSample(sample, whole, format, file.Options.Fields), banner, format, file).Detect(), lines, file),

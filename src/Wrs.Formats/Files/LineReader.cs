@@ -15,7 +15,7 @@ internal sealed class LineReader(Stream stream, FileContext file)
 
     private static readonly TimeSpan LivePatience = TimeSpan.FromSeconds(1);
 
-    private readonly byte[] _buffer = new byte[MaxLineBytes + ChunkBytes];
+    private readonly byte[] _buffer = GC.AllocateUninitializedArray<byte>(MaxLineBytes + ChunkBytes);
     private int _start;
     private int _end;
     private bool _ended;

@@ -47,7 +47,7 @@ internal static class Unpacking
         [0x28, 0xB5, 0x2F, 0xFD, ..] => "it is packed with zstd. Pipe it through zstdcat, and name - as the file.",
         [(byte)'P', (byte)'A', (byte)'R', (byte)'1', 0x15, ..] => "it is a Parquet file. Export it as CSV.",
         { Length: > 262 } when head[257..].StartsWith("ustar"u8) && head.Contains((byte)0) => "it is a tar archive. Unpack it, and name the edge file inside.",
-        _ when !mayHoldZeros && head.Contains((byte)0) => "it is binary, not text. Export the edges as CSV.",
+        _ when !mayHoldZeros && head.ToArray().Count(value => value is < 9 or (> 13 and < 26)) >= Math.Max(4, head.Length / 32) => "it is binary, not text. Export the edges as CSV.",
         _ => null,
     };
 

@@ -59,8 +59,10 @@ internal static class CommandLine
             new HealthCommand(),
         };
 
-        // A leading @ may start a field's name, so it does not call in a file of arguments.
-        ParseResult parsed = root.Parse(arguments is [] or ["help", ..] ? [.. arguments.Skip(1), "--help"] : arguments, new() { ResponseFileTokenReplacer = null });
+        // A leading @ may start a field's name, so it calls in no file of arguments. Only -X may touch its value.
+        arguments = [.. arguments.SelectMany(argument => argument is ['-', 'X', not '=', ..] ? ["-X", argument[2..]] : new[] { argument })];
+        ParseResult parsed = root.Parse(
+            arguments is [] or ["help", ..] ? [.. arguments.Skip(1), "--help"] : arguments, new() { ResponseFileTokenReplacer = null, EnablePosixBundling = false });
         if (parsed.Action is HelpAction)
         {
             parsed.Invoke(new() { Output = arguments is [] ? surroundings.Error : surroundings.Output });
@@ -103,7 +105,7 @@ internal static class CommandLine
 
         if (parsed.UnmatchedTokens is [var extra, ..])
         {
-            string shown = MayBeSecret(arguments, extra) ? "An argument" : $"'{SafeText.Show(extra)}'";
+            string shown = MayBeSecret(arguments, extra) || extra.AsSpan().ContainsAny("=:@") ? "An argument" : $"'{SafeText.Show(extra)}'";
             return $"{shown} is one too many. Put quotes around a value with spaces in it; see {name} --help.";
         }
 
@@ -121,6 +123,7 @@ internal static class CommandLine
     private static string UnknownFlag(string flag, Command command, string name)
     {
         string remedy = command is not SettingsCommand { Settings: var settings } ? $"Flags go after the command; see {name} --help."
+            : flag == "-x" && settings.Contains(SettingTable.Brokers) ? "Did you mean -X?"
             : SettingTable.Find(flag) is { } other && !settings.Contains(other) ? $"It belongs to another command; see {name} --help."
             : settings.Contains(SettingTable.Brokers) && KafkaProperties.WellKnown.FirstOrDefault(property => Spelling.Same(property, flag)) is { } known and not "bootstrap.servers" ? $"Did you mean -X {known}=...?"
             : Spelling.Nearest(flag, settings) is { } nearest ? $"Did you mean {nearest.Flag}?"

@@ -20,13 +20,14 @@ internal static class CountReport
         const string Unknown = "unknown at this --memory";
         (long Count, string Kind)[] kinds = [(statistics.Removed, "removals"), (statistics.Repeated, "repeats"), (statistics.Absent, "removals of absent edges"), (statistics.SelfLoops, "self-loops")];
         string events = string.Join(", ", kinds.Where(kind => kind.Count > 0).Select(kind => $"{kind.Kind}: {kind.Count:N0}"));
+        string size = estimate.MemoryBytes < 1 << 20 ? $"{estimate.MemoryBytes / 1024.0:N0} KiB" : $"{estimate.MemoryBytes / (1024.0 * 1024):N1} MiB";
         output.WriteLine($"triangles     {estimate.Triangles:N0} ({(estimate.Exact ? "exact" : $"estimated; 95% interval {estimate.Low:N0} to {estimate.High:N0}")})");
         output.WriteLine($"edges         {estimate.Edges:N0}");
         output.WriteLine($"nodes         {(estimate.Nodes is { } nodes ? $"{nodes:N0}" : Unknown)}");
         output.WriteLine($"wedges        {(estimate.Wedges is { } wedges ? $"{wedges:N0}" : Unknown)}");
         output.WriteLine($"transitivity  {(estimate.Transitivity is { } transitivity ? $"{transitivity:G4}" : estimate.Wedges is null ? Unknown : "none")}");
         output.WriteLine($"events        {estimate.Events:N0}{(events is "" ? "" : $" ({events})")}");
-        output.WriteLine($"sample        {estimate.SampledEdges:N0} edges; all state takes {estimate.MemoryBytes / (double)(1 << 20):N1} MiB");
+        output.WriteLine($"sample        {estimate.SampledEdges:N0} edges; all state takes {size}");
         if (top is [_, ..])
         {
             output.WriteLine();

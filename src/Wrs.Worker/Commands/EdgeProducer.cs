@@ -2,9 +2,11 @@ using System.Buffers;
 using System.Diagnostics;
 using Confluent.Kafka;
 using Confluent.Kafka.Admin;
+using Microsoft.Extensions.Logging.Abstractions;
 using Wrs.Formats;
 using Wrs.Formats.Messages;
 using Wrs.Sampling;
+using Wrs.Worker.Kafka;
 using Wrs.Worker.Settings;
 
 namespace Wrs.Worker.Commands;
@@ -12,23 +14,21 @@ namespace Wrs.Worker.Commands;
 /// <summary>Sends edge events to one topic, each once and in order, and checks that every one arrives.</summary>
 internal sealed class EdgeProducer : IDisposable
 {
-    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(10);
+    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(12);
 
     private readonly ArrayBufferWriter<byte> _scratch = new();
-    private readonly Message<byte[], byte[]> _message = new();
-    private readonly IProducer<byte[], byte[]> _producer;
-    private readonly Action<DeliveryReport<byte[], byte[]>> _onDelivery;
-    private readonly string _brokers;
+    private readonly Message<byte[]?, byte[]?> _message = new();
+    private readonly IProducer<byte[]?, byte[]?> _producer;
+    private readonly Action<DeliveryReport<byte[]?, byte[]?>> _onDelivery;
+    private readonly Cluster _cluster;
     private readonly TopicPartition _topic;
     private readonly ProgressLine _messages;
-    private volatile Error? _connectionError;
-    private volatile Error? _deliveryError;
+    private volatile Error? _failure;
     private long _delivered;
-    private long _warnedAt = -1;
+    private (long Delivered, long Since, bool Told) _stall = (-1, 0, false);
 
     public EdgeProducer(KafkaSettings kafka, string topic, ProgressLine messages)
     {
-        (_brokers, _topic, _messages) = (kafka.Brokers, new(topic, Partition.Any), messages);
         var config = new ProducerConfig
         {
             ClientId = "wrs-produce",
@@ -37,22 +37,16 @@ internal sealed class EdgeProducer : IDisposable
             AllowAutoCreateTopics = false,
             CompressionType = CompressionType.Lz4,
             LingerMs = 10,
+            ReconnectBackoffMaxMs = 2_000,
+
+            // Long enough for a broker to restart.
             MessageTimeoutMs = 60_000,
             DeliveryReportFields = "none",
         };
         KafkaProperties.Apply(kafka, config);
-        bool debugging = kafka.Properties.ContainsKey("debug");
-        _onDelivery = OnDelivery;
-        _producer = new ProducerBuilder<byte[], byte[]>(config)
-            .SetErrorHandler((_, error) => OnError(error))
-            .SetLogHandler((_, log) =>
-            {
-                if (debugging)
-                {
-                    messages.Say(SafeText.Show(log.Message, 1000));
-                }
-            })
-            .Build();
+        (_topic, _messages, _onDelivery) = (new(topic, Partition.Any), messages, OnDelivery);
+        _cluster = new(new() { Kafka = kafka, Inputs = [topic] }, NullLogger.Instance);
+        _producer = _cluster.Producer(config);
     }
 
     public long Sent { get; private set; }
@@ -60,11 +54,19 @@ internal sealed class EdgeProducer : IDisposable
     /// <summary>Reaches the cluster, and creates the topic if it is missing.</summary>
     public void PrepareTopic(int? partitions)
     {
-        using IAdminClient admin = new DependentAdminClientBuilder(_producer.Handle).Build();
-        TopicMetadata topic = Describe(admin);
+        for (long began = Stopwatch.GetTimestamp(); _cluster.Probe() is { } unreachable; Thread.Sleep(100))
+        {
+            _cluster.ThrowIfRefused();
+            if (Stopwatch.GetElapsedTime(began) + Cluster.RequestTimeout > Patience)
+            {
+                throw new StopException($"{unreachable}.");
+            }
+        }
+
+        TopicMetadata topic = Describe();
         if (topic.Error.Code == ErrorCode.UnknownTopicOrPart)
         {
-            Create(admin, partitions);
+            Create(partitions);
         }
         else if (topic.Error.IsError && topic.Error.Code != ErrorCode.LeaderNotAvailable)
         {
@@ -84,6 +86,7 @@ internal sealed class EdgeProducer : IDisposable
         _message.Value = TakeScratch();
         while (!TryQueue())
         {
+            NoteStall();
             Thread.Sleep(20);
         }
 
@@ -96,47 +99,25 @@ internal sealed class EdgeProducer : IDisposable
         while (Interlocked.Read(ref _delivered) < Sent)
         {
             ThrowIfFailed();
+            NoteStall();
             _producer.Flush(TimeSpan.FromMilliseconds(50));
         }
     }
 
-    public void Dispose() => _producer.Dispose();
-
-    private TopicMetadata Describe(IAdminClient admin)
+    public void Dispose()
     {
-        long began = Stopwatch.GetTimestamp();
-        for (var wait = TimeSpan.FromSeconds(1); ; wait *= 2)
-        {
-            try
-            {
-                TimeSpan left = Patience - Stopwatch.GetElapsedTime(began);
-                return admin.GetMetadata(_topic.Topic, left < wait ? left.Duration() : wait).Topics[0];
-            }
-            catch (KafkaException error)
-            {
-                Error cause = _connectionError ?? error.Error;
-                if (cause.Code == ErrorCode.Local_Authentication)
-                {
-                    throw new StopException($"The brokers at {_brokers} refused the login: {SafeText.Show(cause.Reason, 300)}. Check the sasl.* properties.");
-                }
-
-                if (Stopwatch.GetElapsedTime(began) >= Patience)
-                {
-                    throw new StopException($"Cannot reach a broker at {_brokers}: {SafeText.Show(cause.Reason, 300)}. Check --brokers, that Kafka is running, and any TLS or SASL properties.");
-                }
-
-                Thread.Sleep(100);
-                wait = wait > Patience ? Patience : wait;
-            }
-        }
+        _producer.Dispose();
+        _cluster.Dispose();
     }
 
-    private void Create(IAdminClient admin, int? partitions)
+    private TopicMetadata Describe() => _cluster.Admin.GetMetadata(_topic.Topic, Cluster.RequestTimeout).Topics[0];
+
+    private void Create(int? partitions)
     {
         try
         {
             var topic = new TopicSpecification { Name = _topic.Topic, NumPartitions = partitions ?? -1, ReplicationFactor = -1 };
-            admin.CreateTopicsAsync([topic], new() { RequestTimeout = Patience, OperationTimeout = Patience }).GetAwaiter().GetResult();
+            _cluster.Admin.CreateTopicsAsync([topic], new() { RequestTimeout = Patience, OperationTimeout = Patience }).GetAwaiter().GetResult();
             _messages.Say($"Created the topic {_topic.Topic}.");
         }
         catch (CreateTopicsException error) when (error.Results[0].Error.Code == ErrorCode.TopicAlreadyExists)
@@ -150,7 +131,7 @@ internal sealed class EdgeProducer : IDisposable
         }
 
         // The client would otherwise hold events back until its next routine look at the cluster.
-        for (long began = Stopwatch.GetTimestamp(); Describe(admin).Error.IsError && Stopwatch.GetElapsedTime(began) < Patience;)
+        for (long began = Stopwatch.GetTimestamp(); Describe().Error.IsError && Stopwatch.GetElapsedTime(began) < Patience;)
         {
             Thread.Sleep(50);
         }
@@ -173,16 +154,20 @@ internal sealed class EdgeProducer : IDisposable
         }
         catch (KafkaException error)
         {
-            _deliveryError ??= error.Error.Code == ErrorCode.Local_QueueFull ? null : error.Error;
+            if (error.Error.Code != ErrorCode.Local_QueueFull)
+            {
+                _failure ??= error.Error;
+            }
+
             return false;
         }
     }
 
-    private void OnDelivery(DeliveryReport<byte[], byte[]> report)
+    private void OnDelivery(DeliveryReport<byte[]?, byte[]?> report)
     {
         if (report.Error.IsError)
         {
-            _deliveryError ??= report.Error;
+            _failure ??= report.Error;
         }
         else
         {
@@ -190,30 +175,26 @@ internal sealed class EdgeProducer : IDisposable
         }
     }
 
-    private void OnError(Error error)
+    private void NoteStall()
     {
-        if (error.IsFatal)
+        long delivered = Interlocked.Read(ref _delivered);
+        if (delivered != _stall.Delivered)
         {
-            _deliveryError ??= error;
+            _stall = (delivered, Stopwatch.GetTimestamp(), false);
         }
-        else if (error.Code != ErrorCode.Local_AllBrokersDown)
+        else if (!_stall.Told && Stopwatch.GetElapsedTime(_stall.Since) > Cluster.RequestTimeout)
         {
-            _connectionError = error;
-        }
-        else if (Sent > 0 && _warnedAt != _delivered)
-        {
-            _warnedAt = _delivered;
-            _messages.Warn($"lost the brokers at {_brokers}; trying again.");
+            _stall.Told = true;
+            _messages.Warn($"the brokers at {_cluster.Settings.Kafka.Brokers} have stopped taking events; still trying.");
         }
     }
 
     private void ThrowIfFailed()
     {
-        if (_deliveryError is { } error)
+        if (_failure is { } error)
         {
-            string cause = error.Code == ErrorCode.Local_MsgTimedOut && _connectionError is { } connection ? connection.Reason : error.Reason;
-            throw new StopException($"Sending to {_topic.Topic} failed after {Interlocked.Read(ref _delivered):N0} events had arrived: {SafeText.Show(cause, 300)}. "
-                + "Check the cluster and the topic, then send the file again; a job with --repeats ignore counts each edge once.");
+            throw new StopException($"Sending to {_topic.Topic} failed after {Interlocked.Read(ref _delivered):N0} events had arrived: {SafeText.Show(error.Reason, 300)}. "
+                + "Check that the brokers are up and that this user may write the topic, then send the file again; a job with --repeats ignore counts each edge once.");
         }
     }
 }

@@ -147,7 +147,9 @@ internal static class KafkaPropertyRules
         }
 
         int range = libraryMessage.IndexOf("allowed range ", StringComparison.Ordinal);
-        string remedy = range < 0 ? "See librdkafka's CONFIGURATION.md for what it takes." : $"Keep it in the {libraryMessage[range..].Trim()}.";
+        string remedy = value.Text is ['"' or '\'', ..] ? "Leave out the quotes."
+            : range < 0 ? "See librdkafka's CONFIGURATION.md for what it takes."
+            : $"Keep it in the {libraryMessage[range..].Trim()}.";
         return $"librdkafka does not take the value given for {SafeText.Show(name)} ({value.Origin}). {remedy}";
     }
 }

@@ -13,7 +13,10 @@ internal static class Cells
     public static bool IsDigits(ReadOnlySpan<byte> cell) => cell.TrimStart((byte)'-') is { IsEmpty: false } digits && !digits.ContainsAnyExceptInRange((byte)'0', (byte)'9');
 
     /// <summary>What pandas, R, SQL and spreadsheets write where there is no value.</summary>
-    public static bool IsMissing(string cell) => cell.ToUpperInvariant() is "NA" or "NAN" or "N/A" or "#N/A" or "<NA>" or "NULL" or "NONE" or "\\N" or "-" or "?" or "#REF!" or "#VALUE!";
+    public static bool IsMissing(string cell) => cell.ToUpperInvariant() is "NA" or "NAN" or "N/A" or "<NA>" or "NULL" or "NONE" or "\\N" or "-" or "?" or "INF" or "-INF";
+
+    public static bool IsTotal(ReadOnlySpan<byte> cell) => cell is [(byte)'T' or (byte)'t' or (byte)'S' or (byte)'s' or (byte)'G', ..] and { Length: <= 12 }
+        && FileContext.Decode(cell).TrimEnd(':').ToUpperInvariant() is "TOTAL" or "TOTALS" or "SUM" or "GRAND TOTAL";
 
     /// <summary>Reads an integer that pandas, R or NumPy wrote as 7.0, 1e+05 or 7.000e+00.</summary>
     public static bool TryWholeFloat(ReadOnlySpan<byte> cell, out long number)

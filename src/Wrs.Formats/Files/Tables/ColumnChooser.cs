@@ -51,15 +51,15 @@ internal sealed class ColumnChooser(Row? header, List<Row> rows, int width, File
 
     private (int, int) ByNames(Row names, int? operation)
     {
-        if (ColumnNames.FindEndpoints(names) is var (source, target, _))
-        {
-            return (source, target);
-        }
-
-        if (names.Width > 3 && rows.Count >= 3 && rows.Take(3).Select(row => row[0]).SequenceEqual(names.Cells[1..4]) && TableSample.Most(rows, row => Cells.IsFigure(row[1]) || row[1] == "")
-            && (rows.Count == names.Width - 1 || names.Width > 20))
+        var pair = ColumnNames.FindEndpoints(names);
+        if ((pair is null || (names[0] == "" && !pair.Value.Certain)) && IsLabelledMatrix(names))
         {
             throw Matrix();
+        }
+
+        if (pair is var (source, target, _))
+        {
+            return (source, target);
         }
 
         int[] columns = [.. Enumerable.Range(0, Math.Min(names.Width, 50)).Where(column => column != operation && names[column] != "" && !ColumnNames.IsAttribute(names[column]))];
@@ -70,11 +70,16 @@ internal sealed class ColumnChooser(Row? header, List<Row> rows, int width, File
             return (names.Width - 2, names.Width - 1);
         }
 
-        bool listsNodes = names.Cells.Any(name => name == "~id" || name.Contains(":ID", StringComparison.Ordinal))
-            || (columns.Length >= 2 && ColumnNames.IsIndex(names[columns[0]]) && !Overlap(columns[0], columns[1]));
-        if (columns.Length < 2 || listsNodes || (columns.Length > 2 && rows.Count > 0 && !Overlap(columns[0], columns[1])))
+        bool listsNodes = names.Cells.Any(name => name == "~id" || name.Contains(":ID", StringComparison.Ordinal));
+        bool meet = columns.Length >= 2 && (rows.Count == 0 || Overlap(columns[0], columns[1]));
+        if (columns.Length < 2 || listsNodes || (!meet && (columns.Length > 2 || names[0].Equals("id", StringComparison.OrdinalIgnoreCase))))
         {
             throw file.Refuse($"its header does not say which two columns are the endpoints. {Listing} {Remedy}");
+        }
+
+        if (columns.Length > 2 || (!meet && rows.Count >= 5))
+        {
+            file.Warn($"the endpoints are a guess. {Listing} If it is wrong, pass --source and --target.");
         }
 
         if (file.Options.Bipartite is null && columns[..2].All(column => names[column].EndsWith("id", StringComparison.OrdinalIgnoreCase)) && Overlap(columns[0], columns[1]))
@@ -98,6 +103,12 @@ internal sealed class ColumnChooser(Row? header, List<Row> rows, int width, File
             return columns.Length == 2 ? (columns[0], columns[1]) : (0, 1);
         }
 
+        // A triple has its relation in the middle.
+        if (Overlap(columns[0], columns[2]) && !Overlap(columns[0], columns[1]) && !Overlap(columns[1], columns[2]) && !TableSample.Most(rows, row => Cells.IsFigure(row[columns[1]])))
+        {
+            return (columns[0], columns[2]);
+        }
+
         // A row number, a time or a sign may stand before the endpoints.
         bool laterPairFits = Overlap(columns[1], columns[2]) && (!Overlap(columns[0], columns[1]) || (rows.Count >= 5 && CountsRows(rows, columns[0])));
         if (laterPairFits && !TableSample.Most(rows, row => Cells.IsFigure(row[columns[1]])))
@@ -113,7 +124,12 @@ internal sealed class ColumnChooser(Row? header, List<Row> rows, int width, File
         return (columns[0], columns[1]);
     }
 
+    // Labels down the side, and figures everywhere else.
+    private bool IsLabelledMatrix(Row names) =>
+        names.Width > 3 && rows.Count >= 3 && TableSample.Most(rows, row => row.Cells.Skip(1).All(cell => cell == "" || Cells.IsFigure(cell)))
+        && (Cells.IsFigure(rows[0][0]) ? rows.Select(row => row[0]).SequenceEqual(names.Cells.Skip(1)) || names.Width > 20 : rows.DistinctBy(row => row[0]).Count() == rows.Count);
+
     private bool Overlap(int left, int right) => rows.Select(row => row[left]).Intersect(rows.Select(row => row[right])).Any(cell => cell != "");
 
-    private EdgeFileException Matrix() => file.Refuse("it looks like an adjacency matrix. Export it with one edge a row; if it has that already, pass --source and --target.");
+    private EdgeFileException Matrix() => file.Refuse("it looks like an adjacency or incidence matrix. Export it with one edge a row; if it has that already, pass --source and --target.");
 }

@@ -107,6 +107,6 @@ internal static partial class ColumnNames
     [GeneratedRegex("(time|timestamp|weight|type|labels?)$|^(date|datetime|ts|t|year|day|valid|createdat|count|value|score|rating|sign|amount|cost|distance|duration|relation|relationship|predicate|interaction|port|lat|lon|lng|latitude|longitude|x|y)$")]
     private static partial Regex Attribute();
 
-    [GeneratedRegex("(id|name)$|^(node|vertex|user|person|people|friend|author|coauthor|actor|movie|character|hero|comic|member|group|employee|manager|customer|product|item|account|gene|protein|follower|following|followed|follows|caller|callee|payer|payee|citing|cited|ego|alter|neighbou?r|left|right|first|second)s?$")]
+    [GeneratedRegex("(id|name)$|^(node|vertex|user|person|people|friend|author|coauthor|actor|movie|character|hero|comic|member|group|employee|manager|customer|product|item|account|gene|protein|follower|following|followed|follows|caller|callee|payer|payee|buyer|seller|sender|receiver|recipient|player|team|city|station|airport|word|parent|child|citing|cited|ego|alter|neighbou?r|left|right|first|second)s?$")]
     private static partial Regex Common();
 }

@@ -18,7 +18,7 @@ internal sealed class FieldSplitter(byte delimiter)
     /// <summary>Whether a field that is not quoted holds a line break.</summary>
     public bool HasBareLineBreak { get; private set; }
 
-    private ReadOnlySpan<byte> Padding => delimiter == '\t' ? " "u8 : " \t"u8;
+    private ReadOnlySpan<byte> Padding => delimiter == '\t' ? " \0"u8 : " \t\0"u8;
 
     /// <summary>A field; empty past the last.</summary>
     public ReadOnlySpan<byte> this[int index] => index >= Count ? default : _text.AsSpan((index == 0 ? 0 : _ends[index - 1]).._ends[index]);

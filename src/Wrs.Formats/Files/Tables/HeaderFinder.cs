@@ -35,7 +35,7 @@ internal sealed class HeaderFinder(TableSample sample, FileContext file)
 
     private static string Shape(string cell) => cell.Length > 1 ? cell[..^1].TrimEnd("0123456789".ToCharArray()) : "";
 
-    private bool IsTitle(Row row) => !Cells.IsWhole(row[0]) && (row.Filled < 2 || row.Width != sample.Width);
+    private bool IsTitle(Row row) => !Cells.IsWhole(row.Cells.First(cell => cell != "")) && (row.Filled < 2 || row.Width != sample.Width);
 
     private bool NamesEndpoints(int index)
     {

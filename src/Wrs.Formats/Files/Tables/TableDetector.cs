@@ -32,7 +32,8 @@ internal sealed class TableDetector(TableSample sample, Banner banner, EdgeFileF
         var (source, target, operation) = new ColumnChooser(names, rows, sample.Width, file).Choose(declared);
         bool dynamic = format == EdgeFileFormat.Konect && banner.Words.Contains("dynamic");
         operation ??= dynamic ? 2 : null;
-        bool numeric = rows.Count > 0 && rows.Count(row => !Cells.IsWhole(row[source]) || !Cells.IsWhole(row[target])) <= (rows.Count + 6) / 10;
+        // One odd row in ten does not make the ids words.
+        bool numeric = rows.Count > 0 && rows.Count(row => !Cells.IsWhole(row[source]) || !Cells.IsWhole(row[target])) <= (rows.Count + 7) / 10;
         if (names is null && !declared && file.Options.Fields.Source is null && sample.Delimiter == FieldSplitter.Whitespace)
         {
             RefuseRaggedRows(rows, numeric);
@@ -67,7 +68,7 @@ internal sealed class TableDetector(TableSample sample, Banner banner, EdgeFileF
 
     private static long[]? Counts(Row row)
     {
-        long[] counts = [.. row.Cells.Where(cell => cell != "").Select(cell => long.TryParse(cell, NumberStyles.None, CultureInfo.InvariantCulture, out long count) ? count : -1)];
+        long[] counts = [.. row.Cells.Take(row.Filled).Select(cell => long.TryParse(cell, NumberStyles.None, CultureInfo.InvariantCulture, out long count) ? count : -1)];
         return counts.Length <= 3 && !counts.Contains(-1) ? counts : null;
     }
 
@@ -132,8 +133,8 @@ internal sealed class TableDetector(TableSample sample, Banner banner, EdgeFileF
             : rows.Find(row => row.Width > 2 && row.Width != sample.Width && !row.Cells[2..].All(Cells.IsFigure)) ?? rows.Find(row => row.Width > 2 && !row.Cells[2..].All(Cells.IsFigure));
         if (odd is not null)
         {
-            throw file.Refuse(odd.Line, $"it has {odd.Width} fields where other lines have more or fewer, as in {(lists ? "an adjacency list" : "prose or names with spaces")}. "
-                + "Write one edge a line, with quotes around such names; or pass --source 1 --target 2 to read just the first two fields.");
+            throw file.Refuse(odd.Line, $"it has {odd.Width} fields where other lines have more or fewer, as in an adjacency list{(lists ? "" : ", prose or names with spaces")}. "
+                + "Write one edge a line, with quotes around a name that has spaces; or pass --source 1 --target 2 to read just the first two fields.");
         }
     }
 

@@ -177,11 +177,11 @@ internal sealed class TableParser(TableLayout layout, LineReader lines, FileCont
 
     private string? Append(EdgeBatch into)
     {
-        if (_fields[layout.Source].IsEmpty && _fields[layout.Target].IsEmpty)
+        if (NoEdge() is { } reason)
         {
-            if (file.IsNews("no endpoints"))
+            if (file.IsNews(reason))
             {
-                file.Warn(file.Line, "both endpoints are empty. Such rows are passed over.");
+                file.Warn(file.Line, $"{reason}. Such rows are passed over.");
             }
 
             return null;
@@ -204,6 +204,14 @@ internal sealed class TableParser(TableLayout layout, LineReader lines, FileCont
         return cause;
     }
 
+    // Among other words, and with a partner, "Total" is a node.
+    private string? NoEdge() =>
+        IsAbsent(layout.Source) && IsAbsent(layout.Target) ? "both endpoints are empty"
+        : (layout.NumericIds || IsAbsent(layout.Target)) && Cells.IsTotal(_fields[0]) ? "this is a row of totals"
+        : null;
+
+    private bool IsAbsent(int column) => _fields[column].IsEmpty || (layout.NumericIds && _fields[column] is [(byte)'-']);
+
     private string? ReadId(int column, byte[] prefix, Span<byte> scratch, out NodeId id)
     {
         id = default;
@@ -213,9 +221,9 @@ internal sealed class TableParser(TableLayout layout, LineReader lines, FileCont
             return text.IsEmpty ? $"the endpoint in column {column + 1} is empty." : $"the id in column {column + 1} is {text.Length + prefix.Length} bytes long; the limit is {NodeId.MaxBytes}.";
         }
 
-        if (Cells.IsRounded(text))
+        if (Cells.IsRounded(text) || Comments.IsSpreadsheetError(text))
         {
-            return $"'{SafeText.Show(text)}' is an id that a spreadsheet has rounded. Export the column again as text.";
+            return $"'{SafeText.Show(text)}' is what a spreadsheet has left of an id. Export the column again, as text.";
         }
 
         int length = text.Length;

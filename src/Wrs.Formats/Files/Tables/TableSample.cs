@@ -101,7 +101,8 @@ internal sealed class TableSample
             return 0;
         }
 
-        bool numbers = Most(rows, row => Cells.IsWhole(row[0]) && Cells.IsWhole(row[1]));
+        // Under a header of the same width, an empty cell is a missing value and not padding.
+        bool numbers = Most(rows, row => row.Width >= 2 && row.Cells.Take(2).All(cell => Cells.IsWhole(cell) || (cell == "" && named && row.Width == rows[0].Width)));
         bool clean = delimiter == '\t' || (delimiter != FieldSplitter.Whitespace && Most(rows, row => (row[0] + row[1]).AsSpan().IndexOfAny("\t;|,") < 0));
         return 1 + (named && width > 1 ? 8 : 0) + (numbers ? 4 : 0) + (clean ? 2 : 0);
     }

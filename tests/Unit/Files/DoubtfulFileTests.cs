@@ -1,0 +1,198 @@
+using System.Text;
+using Wrs.Formats.Files;
+using Wrs.Sampling;
+using Wrs.Tests.Harness;
+
+namespace Wrs.Tests.Unit.Files;
+
+public sealed class DoubtfulFileTests
+{
+    [Theory]
+    [InlineData("1 2 1\n2 3 -1\n", "1>2 2>3", "line 2: the -1 in column 3 is read as a weight")]
+    [InlineData("% sym dynamic\n1 2 -1 9\n1 2 1 8\n", "-1>2 1>2", "line 3: time goes back")]
+    [InlineData("%%MatrixMarket matrix coordinate pattern general\n3 3 3\n1 2\n", "1>2", "promises 3 entries, but it has 1")]
+    [InlineData("*Vertices 2\n1 \"x\"\n2 \"x\"\n*Edges\n1 2\n", "1>2", "go by their numbers")]
+    [InlineData("*Vertices 2\n1 \"2\"\n*Edges\n1 2\n", "1>2", "go by their numbers")]
+    [InlineData("source,target\n#cats,#dogs\n# a comment\n#dogs,pets\n", "#cats>#dogs #dogs>pets", "line 2: '#cats' is read as an id")]
+    [InlineData("#cats #dogs\n#dogs #pets\n", "#cats>#dogs #dogs>#pets", "is read as an id")]
+    [InlineData("a b\n#c d\nb c\n", "a>b b>c", "line 2: '#c d' is taken for a comment")]
+    [InlineData("wer,wen\nann,bob\n", "wer>wen ann>bob", "pass --header yes")]
+    [InlineData("userId,movieId,rating\n1,2,5\n2,1,4\n", "1>2 2>1", "--bipartite yes")]
+    [InlineData("person,friend,start,end\nann,bob,1,2\nbob,cy,2,3\n", "ann>bob bob>cy", "the endpoints are a guess")]
+    [InlineData("900 1 2\n920 2 3\n940 3 1\n", "900>1 920>2 940>3", "--source 2 --target 3")]
+    [InlineData("1 2\n2 3\n3 1\n3 4\n4 rows\n", "1>2 2>3 3>1 3>4 4>rows", "line 5: 'rows' is read as a node")]
+    [InlineData("u,v,w\n1,2,5\n2,3,5\nTotal,5,10\n", "1>2 2>3", "line 4: this is a row of totals")]
+    [InlineData(",source,target\n0,a,b\n1,,\n", "a>b", "line 3: both endpoints are empty")]
+    public void AGuessThatCouldBeWrongIsToldOnce(string text, string events, string warning)
+    {
+        var reading = FileReading.Of(text);
+
+        Assert.Equal(events, reading.Events);
+        Assert.Contains(warning, Assert.Single(reading.Warnings));
+    }
+
+    [Theory]
+    [InlineData("1 2\n3\n2 3\n", "f, line 2: an edge needs 2 fields")]
+    [InlineData(",2\n1,2\n2,3\n", "line 1: the endpoint in column 1 is empty")]
+    [InlineData("u\tv\tw\n1\t\t5\n1\t2\t5\n", "line 2: the endpoint in column 2 is empty")]
+    [InlineData("u,v\n1,2\n2,3\n3,1\n1,NaN\n", "line 5: the endpoint in column 2 is 'NaN'")]
+    [InlineData("u,v\n1,2\n#REF!,3\n", "line 3: '#REF!' is what a spreadsheet has left")]
+    [InlineData("u,v\n1,1.23457E+17\n", "line 2: '1.23457E+17' is what a spreadsheet has left")]
+    [InlineData("source,target\na,b\nSmith, John,b\nb,c\nc,a\n", "line 3: it has 3 fields where the others have 2")]
+    [InlineData("source,target\n\"a,b\nc,d\n", "line 2: a quote is opened")]
+    [InlineData("source,target\n\"a,b\n\"c\",d\n", "line 2: a quote is opened")]
+    [InlineData("u,v,op\n1,2,follow\n", "line 2: 'follow' in column 3 is neither add nor remove")]
+    [InlineData("{\"source\":1,\"target\":2}\na b\n", "line 2:")]
+    [InlineData("{\"payer\":1,\"payee\":2}\n", "payer")]
+    [InlineData("[\n{\"source\":1,\"target\":2},\n", "ends early")]
+    [InlineData("*Vertices 2\n*Edges\n1 3\n", "line 3: '3' is not one of the network's vertices")]
+    [InlineData("*Vertices 2\n*Matrix\n0 1\n1\n", "ends after 3 of its 2 by 2 values")]
+    [InlineData("*Vertices 2\n*Edges\n1 2\n*Network b\n", "line 4: a second network")]
+    [InlineData("*Vertices 2\n1\n2\n", "no *Edges")]
+    [InlineData("%%MatrixMarket matrix array real general\n1 1\n1\n", "dense")]
+    [InlineData("Id,Label\n1,ann\n2,bob\n", "Its columns are 'Id', 'Label'")]
+    [InlineData("id,username,address\n1,ann,x\n2,bob,y\n", "--source and --target")]
+    [InlineData("town,buyer,seller\nx,ann,bob\ny,bob,ann\n", "--source and --target")]
+    [InlineData(";A;B;C\nA;0;1;1\nB;1;0;1\nC;1;1;0\n", "matrix")]
+    [InlineData(",U01,U02,U03\ns1,1,1,0\ns2,0,1,1\ns3,1,0,0\n", "matrix")]
+    [InlineData("0 1 1\n1 0 1\n1 1 0\n", "matrix")]
+    [InlineData("1 2 3 4 5\n2 3 4 5\n3 4 5\n4 5\n", "adjacency list")]
+    [InlineData("New York Boston\nBoston Albany\nAlbany Troy\n", "line 1: it has 3 fields")]
+    [InlineData("<?xml version=\"1.0\"?>\n<graphml>\n", "XML")]
+    [InlineData("<!DOCTYPE html>\n<html lang=en>\n", "HTML")]
+    [InlineData("Creator \"x\"\ngraph\n[\n", "GML")]
+    [InlineData("digraph g {\na -> b\n}\n", "DOT")]
+    [InlineData("c note\np edge 2 1\ne 1 2\n", "DIMACS")]
+    [InlineData("version https://git-lfs.github.com/spec/v1\noid sha256:1\nsize 5\n", "git lfs pull")]
+    [InlineData("PK\u0003\u0004rest", "zip")]
+    [InlineData("BZh91AY&SY", "bzcat")]
+    [InlineData("\u0001\u0002\u0003\u0004\u0005 \u0006", "binary")]
+    public void WhatCannotBeReadRightIsRefusedWithItsCause(string text, string cause) => Assert.Contains(cause, FileReading.Refusal(text));
+
+    [Theory]
+    [InlineData("payer", "'from', 'to'")]
+    [InlineData("3", "no column '3'")]
+    [InlineData("0", "its number from 1")]
+    [InlineData("to", "one column cannot serve as two")]
+    public void AWrongColumnIsRefusedWithTheColumnsThatThereAre(string source, string cause) =>
+        Assert.Contains(cause, FileReading.Refusal("from,to\n1,2\n", new() { Fields = new(source) }));
+
+    [Fact]
+    public void BadLinesCanBeSkippedAndAreCounted()
+    {
+        var reading = FileReading.Of("u,v\n1,2\n" + string.Concat(Enumerable.Repeat("3,\n", 50)) + "2,3\n", new() { SkipBadLines = true });
+
+        Assert.Equal(("1>2 2>3", 50L, 5), (reading.Events, reading.SkippedLines, reading.Warnings.Count));
+    }
+
+    [Fact]
+    public void TheEventsBeforeABadLineComeOutFirst()
+    {
+        using var file = EdgeFile.Open(new MemoryStream("1 2\n2 3\n3\n3 1\n"u8.ToArray()), "f");
+        var batch = new EdgeBatch();
+
+        Assert.True(file.Read(batch));
+        Assert.Equal(["1>2", "2>3"], FileReading.EventsOf(batch));
+        Assert.Throws<EdgeFileException>(() => file.Read(batch));
+    }
+
+    [Fact]
+    public void AGzipFileCutAnywhereIsRefused()
+    {
+        byte[] packed = FileReading.Gzip("1 2\n2 3\n3 1\n"u8.ToArray());
+
+        Assert.All(Enumerable.Range(2, packed.Length - 2), length => Assert.Contains("cut short", FileReading.Refusal(packed[..length])));
+    }
+
+    [Fact]
+    public void LimitsHoldToTheByte()
+    {
+        string longestId = new('é', NodeId.MaxBytes / 2);
+        string longestLine = "1,2,".PadRight(1 << 20, 'x');
+
+        Assert.Equal($"a>{longestId}", FileReading.Of($"a {longestId}\n").Events);
+        Assert.Contains("257 bytes long; the limit is 256", FileReading.Refusal($"a {longestId}x\n"));
+        Assert.Equal("0>1 1>2", FileReading.Of($"0,1,x\n{longestLine}\n").Events);
+        Assert.Contains("line 2: the line is longer than the limit of 1 MiB", FileReading.Refusal($"0,1,x\n{longestLine}x\n"));
+        Assert.Contains("deep", FileReading.Refusal(new string('[', 10_000) + new string(']', 10_000)));
+    }
+
+    [Fact]
+    public void AnEndlessLineIsRefusedWithoutBeingRead()
+    {
+        var endless = new MemoryStream(Encoding.UTF8.GetBytes(new string('7', 8 << 20)));
+
+        Assert.Throws<EdgeFileException>(() => FileReading.Of(System.IO.Pipelines.PipeReader.Create(endless, new(leaveOpen: true)).AsStream()));
+        Assert.InRange(endless.Position, 1 << 20, 2 << 20);
+    }
+
+    [Fact]
+    public async Task MutatedFilesAreReadOrRefusedButNeverCrashHangOrReachTheTerminal()
+    {
+        var random = new Random(11);
+        byte[][] samples = [.. FileSamples.All.Values.Select(sample => Encoding.UTF8.GetBytes(sample.Text))];
+        int refused = 0;
+        int runs = Scale.Of(3_000, 100_000);
+        await Background.Run(() =>
+        {
+            for (int run = 0; run < runs; run++)
+            {
+                byte[] bytes = Mutate(samples, random);
+                string said;
+                try
+                {
+                    var reading = FileReading.Of(bytes, RandomOptions(random));
+                    said = reading.Description + string.Concat(reading.Warnings);
+                }
+                catch (Exception error)
+                {
+                    Assert.True(error is EdgeFileException, $"Run {run}, {Convert.ToHexString(bytes)}: {error}");
+                    said = error.Message;
+                    refused++;
+                }
+
+                Assert.False(said.Any(char.IsControl), said);
+            }
+
+            return refused;
+        }).WaitAsync(Scale.Of(Wait.Deadline, TimeSpan.FromHours(1)), TestContext.Current.CancellationToken);
+
+        Assert.InRange(refused, runs / 10, runs * 9 / 10);
+    }
+
+    private static EdgeFileOptions RandomOptions(Random random) => random.Next(3) > 0 ? new() : new()
+    {
+        Format = random.Next(2) == 0 ? EdgeFileFormat.Auto : (EdgeFileFormat)random.Next(8),
+        Fields = random.GetItems<Formats.FieldNames>([new(), new(), new("2", "3"), new("target", "source"), new(Operation: "3")], 1)[0],
+        Header = random.GetItems<bool?>([null, true, false], 1)[0],
+        Bipartite = random.GetItems<bool?>([null, true], 1)[0],
+        SkipBadLines = random.Next(2) == 0,
+    };
+
+    private static byte[] Mutate(byte[][] samples, Random random)
+    {
+        string[] pieces = ["\"", ",", ";", "\t", " ", "\n", "\r", "#", "%", "*", "{", "}", "[", "]", "\\", "-", ":", "\0", "\u001B[2J", "99999999999999999999", "2147483647", "1e+99", "0", new string('x', 300)];
+        List<byte> bytes = [.. samples[random.Next(samples.Length)]];
+        for (int edits = random.Next(1, 5); edits > 0; edits--)
+        {
+            int at = random.Next(bytes.Count + 1);
+            byte[] other = samples[random.Next(samples.Length)];
+            bytes.RemoveRange(at, random.Next(2) * random.Next(Math.Min(random.Next(8) == 0 ? 200 : 4, bytes.Count - at) + 1));
+            bytes.InsertRange(at, random.Next(5) switch
+            {
+                0 => [(byte)random.Next(256)],
+                1 => other[random.Next(other.Length)..],
+                2 => [],
+                _ => Encoding.UTF8.GetBytes(pieces[random.Next(pieces.Length)]),
+            });
+        }
+
+        byte[] result = random.Next(10) switch
+        {
+            0 => FileReading.Gzip([.. bytes]),
+            1 => Encoding.Unicode.GetBytes('\uFEFF' + Encoding.UTF8.GetString([.. bytes])),
+            _ => [.. bytes],
+        };
+        return random.Next(10) == 0 ? result[..random.Next(result.Length + 1)] : result;
+    }
+}
