@@ -15,6 +15,8 @@ using Wrs.Tests.Harness;
 ];
 
 Wait.Pause = TimeSpan.FromMilliseconds(40);
+WrsProcess.Optimise = true;
+
 var tiny = new Option<bool>("--tiny") { Description = "Run on a little data, only to show that the benchmark works.", Recursive = true };
 var folder = new Option<string?>("--folder") { Description = "Keep the broker's data here, so that the next run finds its input ready.", Recursive = true };
 var prepare = new Option<bool>("--prepare") { Description = "Only write the input and build the state. Use it with --folder.", Recursive = true };

@@ -109,8 +109,7 @@ internal static class ShardCosts
             {
                 if (File.ReadAllText($"{thread}/comm").Trim().Split(' ') is ["wrs", var task] && task.Split('-')[0] is "route" or "count" or "combine")
                 {
-                    // A thread that a task starts has the task's name until it sets its own.
-                    tasks[task] = tasks.GetValueOrDefault(task) + double.Parse(File.ReadAllText($"{thread}/schedstat").Split(' ')[0], CultureInfo.InvariantCulture);
+                    tasks[task] = double.Parse(File.ReadAllText($"{thread}/schedstat").Split(' ')[0], CultureInfo.InvariantCulture);
                 }
             }
             catch (IOException)

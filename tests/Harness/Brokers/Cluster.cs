@@ -80,7 +80,7 @@ public class Cluster(string brokers) : IAsyncDisposable
             EnablePartitionEof = true,
             IsolationLevel = IsolationLevel.ReadCommitted,
             AutoOffsetReset = AutoOffsetReset.Earliest,
-            FetchWaitMaxMs = 50,
+            FetchWaitMaxMs = 200,
             FetchQueueBackoffMs = 10,
             ReconnectBackoffMaxMs = 500,
         }).SetLogHandler((_, _) => { }).Build();

@@ -69,10 +69,11 @@ public sealed class TestJob : IAsyncDisposable
         await Writer.FlushAsync();
     }
 
-    /// <summary>Starts <c>wrs run</c> for this job. Unless the flags say otherwise, it commits five times a second.</summary>
+    /// <summary>Starts <c>wrs run</c> for this job. Unless the flags say otherwise, an unsharded job commits five times a second.</summary>
     public WrsProcess Start(params string[] flags)
     {
-        WrsProcess worker = WrsProcess.Serve(["run", .. WithDefaults([.. Flags, .. flags], ("--input", Input), ("--publish-interval", "200ms"))]);
+        flags = [.. Flags, .. flags];
+        WrsProcess worker = WrsProcess.Serve(["run", .. WithDefaults(flags, ("--input", Input), ("--publish-interval", flags.Contains("--shards") ? "1s" : "200ms"))]);
         _workers.Add(worker);
         _ = Estimates;
         return worker;

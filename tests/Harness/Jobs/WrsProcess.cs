@@ -18,6 +18,9 @@ public sealed class WrsProcess : ChildProcess
     /// <summary>The <c>dotnet</c> that runs this process.</summary>
     public static string Dotnet { get; } = Path.GetFullPath(Path.Combine(RuntimeEnvironment.GetRuntimeDirectory(), "..", "..", "..", "dotnet"));
 
+    /// <summary>Whether the runtime may optimise as eagerly as in production. That costs a short test more than it saves, but a benchmark needs it.</summary>
+    public static bool Optimise { get; set; }
+
     public Uri Url => _url ?? throw new InvalidOperationException("Start the program with Serve to give it an address.");
 
     public static WrsProcess Start(params IEnumerable<string> arguments) => new(StartInfo(arguments, null), null);
@@ -81,6 +84,12 @@ public sealed class WrsProcess : ChildProcess
         }
 
         start.Environment.TryAdd("DOTNET_EnableDiagnostics", "0");
+        if (!Optimise)
+        {
+            start.Environment["DOTNET_TieredPGO"] = "0";
+            start.Environment["DOTNET_TC_CallCountThreshold"] = "1000";
+        }
+
         foreach (var (name, value) in environment ?? new Dictionary<string, string>())
         {
             start.Environment[name] = value;

@@ -9,19 +9,19 @@ namespace Wrs.Tests.Integration.Faults;
 /// <summary>State that cannot be trusted stops the worker before it publishes anything.</summary>
 public sealed class StateStopTests(SharedBroker broker)
 {
-    [Theory]
-    [InlineData("flip a byte")]
-    [InlineData("cut short")]
-    [InlineData("delete")]
-    public async Task DamageToAStateRecordStopsTheWorker(string damage)
+    [Fact]
+    public async Task AFlippedCutOrDeletedStateRecordStopsTheWorker()
     {
         await using TestJob job = await StoredJobAsync();
         var largest = (await LiveStateAsync(job)).MaxBy(record => record.Value!.Length)!;
-        byte[] value = largest.Value!;
-        value[value.Length / 2] ^= (byte)(damage == "flip a byte" ? 1 : 0);
-        await OverwriteAsync(job, largest.Key, damage switch { "cut short" => value[..^1], "delete" => null, _ => value });
+        byte[] flipped = [.. largest.Value!];
+        flipped[flipped.Length / 2] ^= 1;
 
-        await WorkerAssert.StopsAsync(job.Start(), "damaged", "state reset");
+        foreach (byte[]? damaged in new[] { flipped, largest.Value[..^1], null })
+        {
+            await OverwriteAsync(job, largest.Key, damaged);
+            await WorkerAssert.StopsAsync(job.Start(), "damaged", "state reset");
+        }
 
         Assert.Null(job.Estimates.DifferenceFrom(job.Truth));
     }

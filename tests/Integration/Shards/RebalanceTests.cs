@@ -12,7 +12,7 @@ public sealed class RebalanceTests(SharedBroker broker)
     {
         await using TestJob job = await broker.NewJobAsync(partitions: 6);
         job.TakeOverQuickly();
-        job.Flags.AddRange(["--shards", $"{shards}", "--snapshot-interval", "3s", "--publish-interval", "1s"]);
+        job.Flags.AddRange(["--shards", $"{shards}", "--snapshot-interval", "3s"]);
         await using var feed = new SteadyFeed(job, seed: shards);
         var random = new Random(shards);
         List<WrsProcess> replicas = [];
