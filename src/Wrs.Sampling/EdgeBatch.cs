@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Wrs.Sampling;
 
 /// <summary>A reusable, ordered buffer of edge events. Once it has grown to its working size it allocates nothing.</summary>
@@ -18,7 +20,7 @@ public sealed class EdgeBatch
         get
         {
             ref readonly Entry entry = ref Entries[index];
-            return new(entry.Operation, Id(entry.Source, entry.SourceLength), Id(entry.Target, entry.TargetLength));
+            return new(entry.Operation, Source(entry), Target(entry));
         }
     }
 
@@ -48,7 +50,14 @@ public sealed class EdgeBatch
     /// <summary>Drops every event.</summary>
     public void Clear() => Truncate(0);
 
-    internal NodeId Id(long value, int length) => length == 0 ? NodeId.FromNumber(value) : new(0, _text.AsSpan((int)value, length));
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    internal NodeId Source(scoped in Entry entry) => Id(entry.Source, entry.SourceLength);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    internal NodeId Target(scoped in Entry entry) => Id(entry.Target, entry.TargetLength);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private NodeId Id(long value, int length) => length == 0 ? NodeId.FromNumber(value) : new(0, _text.AsSpan((int)value, length));
 
     private long Store(scoped NodeId id)
     {

@@ -1,78 +1,132 @@
+using System.Runtime.CompilerServices;
 using Wrs.Sampling.Nodes;
-using Wrs.Sampling.Repeats;
+using Wrs.Sampling.Sample;
+using Wrs.Sampling.Sharding;
 using Wrs.Sampling.Storage;
 
 namespace Wrs.Sampling.Estimation;
 
-// Applies a batch in short runs, fetching what a run will touch before applying any of it, so that cache misses overlap.
+// An event waits mostly on memory: index, then rows, then lists, for its own edge and for those that it pushes out. So a batch
+// is applied in short runs, and each of those steps is first fetched for the whole run, which lets the waits overlap.
 // Looking ahead only reads, so the result is that of applying the events one by one.
 internal sealed partial class Estimator
 {
     private const int RunLength = 32;
 
-    // Below this the state is in the processor's nearer caches, and fetching rows and lists costs more than it saves.
-    private const long CachedBytes = 6 << 20;
-
     public void Apply(EdgeBatch batch)
     {
         ArgumentNullException.ThrowIfNull(batch);
-        for (ReadOnlySpan<EdgeBatch.Entry> rest = batch.Entries; !rest.IsEmpty; rest = rest[Math.Min(RunLength, rest.Length)..])
-        {
-            ApplyRun(batch, rest[..Math.Min(RunLength, rest.Length)]);
-        }
-    }
-
-    private void ApplyRun(EdgeBatch batch, ReadOnlySpan<EdgeBatch.Entry> run)
-    {
         Span<Hashes> hashes = stackalloc Hashes[RunLength];
-        Hash(batch, run, hashes);
-        if (_memory.Used > CachedBytes)
+        Span<SampledEdge> edges = stackalloc SampledEdge[RunLength], pushedOut = stackalloc SampledEdge[2 * RunLength];
+        Span<uint> places = stackalloc uint[2 * RunLength];
+        for (ReadOnlySpan<EdgeBatch.Entry> rest = batch.Entries; !rest.IsEmpty;)
         {
-            PrefetchNodes(hashes[..run.Length]);
+            ReadOnlySpan<EdgeBatch.Entry> run = rest[..Math.Min(RunLength, rest.Length)];
+            Span<SampledEdge> leaving = pushedOut[..FetchLeaving(run.Length, places)];
+            FetchIndex(batch, run, hashes);
+            if (_nodes.Count == 0)
+            {
+                edges.Fill(new(NodeTable.None, NodeTable.None, 0));
+            }
+            else
+            {
+                FetchRows(hashes[..run.Length], edges, places, leaving);
+                FetchLists(batch, run, edges, leaving);
+            }
+
+            rest = rest[ApplyRun(batch, run, hashes, edges)..];
+        }
+    }
+
+    private int FetchLeaving(int adds, Span<uint> places)
+    {
+        int count = _sampler.Foresee(adds, places);
+        foreach (uint place in places[..count])
+        {
+            Lanes.Prefetch(ref _graph[place]);
+        }
+
+        return count;
+    }
+
+    private void FetchIndex(EdgeBatch batch, ReadOnlySpan<EdgeBatch.Entry> run, Span<Hashes> hashes)
+    {
+        for (int i = 0; i < run.Length; i++)
+        {
+            Hashes edge = hashes[i] = Hash(batch.Source(run[i]), batch.Target(run[i]));
+            _nodes.Prefetch(edge.Source);
+            _nodes.Prefetch(edge.Target);
+            _seen?.Prefetch(edge.Edge);
+        }
+    }
+
+    private void FetchRows(ReadOnlySpan<Hashes> hashes, Span<SampledEdge> edges, ReadOnlySpan<uint> places, Span<SampledEdge> leaving)
+    {
+        for (int i = 0; i < leaving.Length; i++)
+        {
+            _graph.PrefetchRows(leaving[i] = _graph[places[i]]);
+        }
+
+        for (int i = 0; i < hashes.Length; i++)
+        {
+            edges[i] = new(FetchRow(hashes[i].Source), FetchRow(hashes[i].Target), 0);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private int FetchRow(ulong hash)
+    {
+        int slot = _nodes.Guess(hash);
+        Lanes.Prefetch(ref _nodes[slot]);
+        Lanes.Prefetch(ref _nodes.Marks(slot));
+        return slot;
+    }
+
+    /// <summary>Leaves an edge's source as <see cref="NodeTable.None"/> unless both its slots were guessed right.</summary>
+    private void FetchLists(EdgeBatch batch, ReadOnlySpan<EdgeBatch.Entry> run, Span<SampledEdge> edges, ReadOnlySpan<SampledEdge> leaving)
+    {
+        foreach (SampledEdge edge in leaving)
+        {
+            _graph.PrefetchLists(edge);
         }
 
         for (int i = 0; i < run.Length; i++)
         {
-            ref readonly EdgeBatch.Entry entry = ref run[i];
-            Apply(entry.Operation, batch.Id(entry.Source, entry.SourceLength), batch.Id(entry.Target, entry.TargetLength), hashes[i]);
+            ref SampledEdge edge = ref edges[i];
+            _graph.PrefetchLists(edge);
+            if (!_nodes.Holds(edge.Source, batch.Source(run[i])) || !_nodes.Holds(edge.Target, batch.Target(run[i])))
+            {
+                edge.Source = NodeTable.None;
+            }
         }
     }
 
-    private void Hash(EdgeBatch batch, ReadOnlySpan<EdgeBatch.Entry> run, Span<Hashes> hashes)
+    /// <summary>Returns how many events it applied. Making room renumbers the nodes, and so ends the run.</summary>
+    private int ApplyRun(EdgeBatch batch, ReadOnlySpan<EdgeBatch.Entry> run, ReadOnlySpan<Hashes> hashes, ReadOnlySpan<SampledEdge> edges)
     {
         for (int i = 0; i < run.Length; i++)
         {
-            ref readonly EdgeBatch.Entry entry = ref run[i];
-            ulong source = _nodes.Hash(batch.Id(entry.Source, entry.SourceLength)), target = _nodes.Hash(batch.Id(entry.Target, entry.TargetLength));
-
-            // The seen edges may come into being in the middle of the run.
-            Fingerprint edge = _plan.SectionGroups > 0 ? Fingerprint.Of(source, target) : default;
-            hashes[i] = new(source, target, edge);
-            _nodes.Prefetch(source);
-            _nodes.Prefetch(target);
-            _seen?.Prefetch(edge);
-        }
-    }
-
-    private void PrefetchNodes(ReadOnlySpan<Hashes> hashes)
-    {
-        Span<int> slots = stackalloc int[2 * RunLength];
-        for (int i = 0; i < 2 * hashes.Length; i++)
-        {
-            int slot = slots[i] = _nodes.Guess(i % 2 == 0 ? hashes[i / 2].Source : hashes[i / 2].Target);
-            if (slot != NodeTable.None)
+            (int u, int v) = (edges[i].Source, edges[i].Target);
+            if (u == NodeTable.None || u == v || run[i].Operation != EdgeOperation.Add)
             {
-                Lanes.Prefetch(ref _nodes[slot]);
-                Lanes.Prefetch(ref _nodes.Marks(slot));
+                Apply(run[i].Operation, batch.Source(run[i]), batch.Target(run[i]), hashes[i]);
+            }
+            else
+            {
+                EdgeRole role = _role is null ? EdgeRole.Whole : _role.Of(_nodes.Marks(u), _nodes.Marks(v));
+                if (Admit(hashes[i].Edge, role.Home))
+                {
+                    Add(u, v, role);
+                }
+            }
+
+            if (_memory.IsExhausted)
+            {
+                MakeRoom();
+                return i + 1;
             }
         }
 
-        for (int i = 0; i < 2 * hashes.Length; i++)
-        {
-            if (slots[i] != NodeTable.None)
-            {
-                _graph.Lists.Prefetch(_nodes[slots[i]].Neighbours, slots[i ^ 1]);
-            }
-        }
+        return run.Length;
     }
 }

@@ -31,6 +31,8 @@ internal sealed partial class Estimator
 
     /// <summary>Returns whether an added edge is new and passes thinning; if not, the event has been counted.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool Admit(Fingerprint edge, int home) => _seen is null || Admit(_seen, edge, home);
+
     private bool Admit(SeenEdges seen, Fingerprint edge, int home)
     {
         while (edge.Level >= _level)

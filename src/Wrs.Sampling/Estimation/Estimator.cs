@@ -14,8 +14,6 @@ namespace Wrs.Sampling.Estimation;
 [SkipLocalsInit]
 internal sealed partial class Estimator
 {
-    private const ulong CountOnce = 0x0101010101010101;
-
     private readonly MemoryBudget _memory;
     private readonly NodeTable _nodes;
     private readonly NodeCounts _counts;
@@ -57,7 +55,7 @@ internal sealed partial class Estimator
     public Summary Summary => new()
     {
         Totals = _totals,
-        HeaviestWeight = _sampler.IsComplete && _level == 0 ? 0 : new TriangleTally(_sampler, _admitted, 1, CountOnce).HeaviestWeight,
+        HeaviestWeight = _sampler.IsComplete && _level == 0 ? 0 : new TriangleTally(_sampler, _admitted, 1, multipliers: 0).HeaviestWeight,
         ThinningLevel = _level,
         SampledEdges = _graph.Count,
         SampleCapacity = _sampler.Capacity,
@@ -67,8 +65,11 @@ internal sealed partial class Estimator
 
     public void Apply(EdgeOperation operation, scoped NodeId source, scoped NodeId target)
     {
-        ulong sourceHash = _nodes.Hash(source), targetHash = _nodes.Hash(target);
-        Apply(operation, source, target, new Hashes(sourceHash, targetHash, Fingerprint.Of(sourceHash, targetHash)));
+        Apply(operation, source, target, Hash(source, target));
+        if (_memory.IsExhausted)
+        {
+            MakeRoom();
+        }
     }
 
     private static TriangleCounterOptions Seeded(TriangleCounterOptions options)
@@ -78,58 +79,46 @@ internal sealed partial class Estimator
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private Hashes Hash(scoped NodeId source, scoped NodeId target)
+    {
+        ulong first = _nodes.Hash(source), second = _nodes.Hash(target);
+        return new(first, second, _plan.SectionGroups > 0 ? Fingerprint.Of(first, second) : default);
+    }
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
     private void Apply(EdgeOperation operation, scoped NodeId source, scoped NodeId target, in Hashes hashes)
     {
         // Several shards see an edge, and only its home counts the event, the edge and the degrees.
-        EdgeRole role = _role is null ? new(CountOnce, Home: 1, NodeMarks.None, NodeMarks.None) : _role.Of(source, target);
+        EdgeRole role = _role is null ? EdgeRole.Whole : _role.Of(source, target);
         if (hashes.Source == hashes.Target && source.Number == target.Number && source.Text.SequenceEqual(target.Text))
         {
             _totals.SelfLoops += role.Home;
         }
-        else if (operation == EdgeOperation.Add)
-        {
-            Add(source, target, hashes, role);
-        }
-        else
+        else if (operation == EdgeOperation.Remove)
         {
             Remove(source, target, hashes, role);
         }
-
-        if (_memory.IsExhausted)
+        else if (Admit(hashes.Edge, role.Home))
         {
-            MakeRoom();
+            int u = _nodes.Find(source, hashes.Source), v = _nodes.Find(target, hashes.Target);
+            u = u != NodeTable.None ? u : _counts.Track(source, hashes.Source, role.SourceMarks);
+            v = v != NodeTable.None ? v : _counts.Track(target, hashes.Target, role.TargetMarks);
+            Add(u, v, role);
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void Add(scoped NodeId source, scoped NodeId target, in Hashes hashes, in EdgeRole role)
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private void Add(int u, int v, in EdgeRole role)
     {
-        if (_seen is not null && !Admit(_seen, hashes.Edge, role.Home))
+        NeighbourList shorter = _nodes[u].Neighbours, longer = _nodes[v].Neighbours;
+        int farEnd = v ^ ((u ^ v) & NeighbourList.Sort(ref shorter, ref longer));
+        if (_graph.Find(shorter, farEnd) != SampleGraph.Nowhere)
         {
+            Refuse(ref _totals.Repeated, role.Home);
             return;
         }
 
-        int u = _nodes.Find(source, hashes.Source), v = _nodes.Find(target, hashes.Target);
-        u = u != NodeTable.None ? u : _counts.Track(source, hashes.Source, role.SourceMarks);
-        v = v != NodeTable.None ? v : _counts.Track(target, hashes.Target, role.TargetMarks);
-        Add(u, v, role);
-    }
-
-    private void Add(int u, int v, in EdgeRole role)
-    {
-        NeighbourList first = _nodes[u].Neighbours, second = _nodes[v].Neighbours;
-        double triangles = 0;
-        if (first.Count > 0 && second.Count > 0)
-        {
-            if (_graph.Find(first, v) != SampleGraph.Nowhere)
-            {
-                Refuse(ref _totals.Repeated, role.Home);
-                return;
-            }
-
-            triangles = CountTriangles(u, v, 1, role.Multipliers);
-        }
-
+        double triangles = CountTriangles(u, v, shorter, longer, 1, role.Multipliers);
         if (role.Home != 0)
         {
             _totals.Added++;
@@ -145,6 +134,7 @@ internal sealed partial class Estimator
         _sampler.Add(new(u, v, (float)(triangles * (1 - _admitted))));
     }
 
+    [MethodImpl(MethodImplOptions.NoInlining)]
     private void Remove(scoped NodeId source, scoped NodeId target, in Hashes hashes, in EdgeRole role)
     {
         if (_seen is not null && hashes.Edge.Level < _level)
@@ -172,11 +162,9 @@ internal sealed partial class Estimator
             return;
         }
 
-        if (_nodes[u].Neighbours.Count > 0 && _nodes[v].Neighbours.Count > 0)
-        {
-            CountTriangles(u, v, -1, role.Multipliers);
-        }
-
+        NeighbourList shorter = _nodes[u].Neighbours, longer = _nodes[v].Neighbours;
+        NeighbourList.Sort(ref shorter, ref longer);
+        CountTriangles(u, v, shorter, longer, -1, role.Multipliers);
         if (role.Home != 0)
         {
             _totals.Removed++;
@@ -204,31 +192,23 @@ internal sealed partial class Estimator
         _counts.AddDegree(v, weight);
     }
 
-    /// <summary>Adds or subtracts the triangles over two nodes that both have sampled edges, and returns their weight.</summary>
+    /// <summary>Adds or subtracts the triangles over two nodes, given their lists, and returns their weight.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private double CountTriangles(int u, int v, double sign, ulong multipliers)
+    private double CountTriangles(int u, int v, NeighbourList shorter, NeighbourList longer, double sign, ulong multipliers)
     {
-        NeighbourList first = _nodes[u].Neighbours, second = _nodes[v].Neighbours;
-        (NeighbourList shorter, NeighbourList longer) = first.Count <= second.Count ? (first, second) : (second, first);
-        Unsafe.SkipInit(out Wedges wedges);
-        int group = 0;
-        int found = _graph.Lists.Intersect(shorter, longer, ref group, wedges);
-        if (found == 0)
-        {
-            return 0;
-        }
+        Unsafe.SkipInit(out WedgeFinder finder);
+        int found = finder.First(_graph.Lists, shorter, longer);
+        return found == 0 ? 0 : Credit(u, v, ref finder, found, shorter, longer, sign, multipliers);
+    }
 
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private double Credit(int u, int v, ref WedgeFinder finder, int found, NeighbourList shorter, NeighbourList longer, double sign, ulong multipliers)
+    {
         var tally = new TriangleTally(_sampler, _admitted, sign, multipliers);
-        while (true)
+        for (; found > 0; found = finder.HasMore ? finder.Next(_graph.Lists, shorter, longer) : 0)
         {
-            tally.Add(wedges[..found], _counts, _graph);
+            tally.Add(finder.Found(found), _counts, _graph);
             Discovered += found;
-            if (group == 0)
-            {
-                break;
-            }
-
-            found = _graph.Lists.Intersect(shorter, longer, ref group, wedges);
         }
 
         double total = tally.Total;
@@ -240,10 +220,4 @@ internal sealed partial class Estimator
     }
 
     private readonly record struct Hashes(ulong Source, ulong Target, Fingerprint Edge);
-
-    [InlineArray(64)]
-    private struct Wedges
-    {
-        private Wedge _first;
-    }
 }

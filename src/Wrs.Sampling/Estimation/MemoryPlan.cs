@@ -50,7 +50,7 @@ internal readonly record struct MemoryPlan(long SharedBytes, int SectionGroups, 
     public static MemoryPlan Load(StateReader reader, long cap)
     {
         var plan = new MemoryPlan(reader.ReadCount(1, Math.Min(cap, MostSharedBytes)), (int)reader.ReadCount(0, int.MaxValue), (int)reader.ReadCount(0, SeenEdges.MaxDoublings));
-        StateReader.Require(plan.SeenGroups * SeenEdges.GroupBytes <= cap - plan.SharedBytes, "its parts pass its memory cap");
+        StateReader.Require(plan.SeenGroups * SeenEdges.GroupBytes <= Math.Min(4 * MostSeenBytes, cap - plan.SharedBytes), "its parts pass its memory cap");
         return plan;
     }
 

@@ -48,6 +48,7 @@ internal struct TriangleTally
     public readonly double Total => (_count[0] * _weight[0]) + (_count[1] * _weight[1]) + (_count[2] * _weight[2]);
 
     /// <summary>Credits each wedge's centre, and books the triangle against its two edges.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
     public void Add(ReadOnlySpan<Wedge> wedges, NodeCounts nodes, SampleGraph graph)
     {
         double units = Resolution / HeaviestWeight;

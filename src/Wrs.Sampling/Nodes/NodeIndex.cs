@@ -13,7 +13,7 @@ internal struct NodeIndex(MemoryBudget memory)
     /// <summary>The most that a node costs here: the table is at least half full.</summary>
     public const int BytesPerNode = 8;
 
-    private PagedArray<uint> _entries = new(memory);
+    private PagedArray<LaneGroup> _entries = new(memory);
     private int _groups;
     private uint _tagBits;
 
@@ -24,8 +24,8 @@ internal struct NodeIndex(MemoryBudget memory)
     {
         _groups = (nodes / 8) + 1;
         _tagBits = ~(Math.Min(BitOperations.RoundUpToPowerOf2((uint)Capacity + 1), 1u << 30) - 1);
-        _entries.Resize((long)_groups * Lanes.Count);
-        _entries.Fill(0, (long)_groups * Lanes.Count, 0);
+        _entries.Resize(_groups);
+        _entries.Clear(_groups);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -34,15 +34,15 @@ internal struct NodeIndex(MemoryBudget memory)
     public readonly int Next(int group) => group + 1 == _groups ? 0 : group + 1;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public readonly ref uint Group(int group) => ref _entries[(long)group * Lanes.Count];
+    public readonly ref uint Group(int group) => ref _entries[(uint)group][0];
 
     /// <summary>The lanes of a group that may hold the node with this hash.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public readonly uint Candidates(ref uint group, ulong hash) => Lanes.Match(ref group, (uint)hash & _tagBits, _tagBits);
 
-    /// <summary>The slot in the first of some lanes.</summary>
+    /// <summary>The slot in the first of some lanes. With no lanes it is some slot or 0.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public readonly int Slot(ref uint group, uint lanes) => (int)(Lanes.At(ref group, BitOperations.TrailingZeroCount(lanes)) & ~_tagBits);
+    public readonly int Slot(ref uint group, uint lanes) => (int)(Lanes.At(ref group, BitOperations.TrailingZeroCount(lanes) & (Lanes.Count - 1)) & ~_tagBits);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public readonly void Add(ulong hash, int slot)

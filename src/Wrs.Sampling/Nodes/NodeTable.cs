@@ -50,20 +50,37 @@ internal sealed class NodeTable
 
     public int BytesOf(int slot) => BytesPerNode + (IsText(slot) ? NameStore.LengthOf(this[slot].Key) : 0);
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public int Find(scoped NodeId id, ulong hash)
     {
-        int slot = Guess(hash);
-        return slot != None && Holds(slot, id) ? slot : Search(id, hash);
+        for (int at = _index.Home(hash); ; at = _index.Next(at))
+        {
+            ref uint group = ref _index.Group(at);
+            for (uint lanes = _index.Candidates(ref group, hash); lanes != 0; lanes &= lanes - 1)
+            {
+                if (Holds(_index.Slot(ref group, lanes), id))
+                {
+                    return _index.Slot(ref group, lanes);
+                }
+            }
+
+            if (Lanes.At(ref group, Lanes.Count - 1) == 0)
+            {
+                return None;
+            }
+        }
     }
 
-    /// <summary>The slot that a hash most likely belongs to, without reading any row.</summary>
+    /// <summary>Whether a slot is that of an id.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool Holds(int slot, scoped NodeId id) =>
+        id.IsNumber ? this[slot].Key == id.Number && !IsText(slot) : IsText(slot) && _names.Get(this[slot].Key).SequenceEqual(id.Text);
+
+    /// <summary>The slot that a hash most likely belongs to, or else any, without reading a row. The table must not be empty.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public int Guess(ulong hash)
     {
         ref uint group = ref _index.Group(_index.Home(hash));
-        uint lanes = _index.Candidates(ref group, hash);
-        return lanes == 0 ? None : _index.Slot(ref group, lanes);
+        return _index.Slot(ref group, _index.Candidates(ref group, hash));
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -139,7 +156,7 @@ internal sealed class NodeTable
             Span<byte> name = (marks & NodeMarks.Text) != 0 ? buffer[..(reader.Read<byte>() + 1)] : default;
             reader.ReadBytes(name);
             ref Node node = ref this[Append(new NodeId(name.IsEmpty ? reader.Read<long>() : 0, name), marks)];
-            (node.Triangles, node.Degree, node.Neighbours.Order) = (triangles, degree, order);
+            (node.Triangles, node.Degree, node.Neighbours) = (triangles, degree, new(0, order));
         }
 
         Reindex();
@@ -147,30 +164,6 @@ internal sealed class NodeTable
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private bool IsText(int slot) => (Marks(slot) & NodeMarks.Text) != 0;
-
-    // The index has already told numbers from text.
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private bool Holds(int slot, scoped NodeId id) => id.IsNumber ? this[slot].Key == id.Number : _names.Get(this[slot].Key).SequenceEqual(id.Text);
-
-    private int Search(scoped NodeId id, ulong hash)
-    {
-        for (int at = _index.Home(hash); ; at = _index.Next(at))
-        {
-            ref uint group = ref _index.Group(at);
-            for (uint lanes = _index.Candidates(ref group, hash); lanes != 0; lanes &= lanes - 1)
-            {
-                if (Holds(_index.Slot(ref group, lanes), id))
-                {
-                    return _index.Slot(ref group, lanes);
-                }
-            }
-
-            if (Lanes.At(ref group, Lanes.Count - 1) == 0)
-            {
-                return None;
-            }
-        }
-    }
 
     private int Append(scoped NodeId id, NodeMarks marks)
     {

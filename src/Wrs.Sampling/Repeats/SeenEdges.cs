@@ -19,7 +19,9 @@ internal sealed class SeenEdges(MemoryBudget memory, int sectionGroups)
     /// <summary>Keeps mistakes under 1 in 10,000.</summary>
     public const int MaxDoublings = 10;
 
-    private PagedArray<uint> _lanes = new(memory);
+    private const int GroupsPerPage = MemoryBudget.PageBytes / GroupBytes;
+
+    private PagedArray<LaneGroup> _groups = new(memory);
     private uint _sectionBits;
 
     public int SectionGroups => sectionGroups;
@@ -37,8 +39,8 @@ internal sealed class SeenEdges(MemoryBudget memory, int sectionGroups)
     public static SeenEdges Create(MemoryBudget memory, int sectionGroups, int doublings)
     {
         var seen = new SeenEdges(memory, sectionGroups) { _sectionBits = (1u << doublings) - 1 };
-        seen._lanes.Resize(seen.Groups * Lanes.Count);
-        seen._lanes.Fill(0, seen.Groups * Lanes.Count, 0);
+        seen._groups.Resize(seen.Groups);
+        seen._groups.Clear(seen.Groups);
         return seen;
     }
 
@@ -46,12 +48,10 @@ internal sealed class SeenEdges(MemoryBudget memory, int sectionGroups)
     {
         var seen = new SeenEdges(memory, sectionGroups) { _sectionBits = (1u << (int)reader.ReadCount(0, maxDoublings)) - 1 };
         seen.Count = reader.ReadCount(0, seen.Capacity);
-        for (long start = 0, end = seen.Groups * Lanes.Count; start < end;)
+        for (long start = 0; start < seen.Groups; start += GroupsPerPage)
         {
-            seen._lanes.Reserve(Math.Min(end, start + (MemoryBudget.PageBytes / sizeof(uint))));
-            Span<uint> run = seen._lanes.Run(start, end);
-            reader.ReadBytes(MemoryMarshal.AsBytes(run));
-            start += run.Length;
+            seen._groups.Reserve(Math.Min(seen.Groups, start + GroupsPerPage));
+            reader.ReadBytes(MemoryMarshal.AsBytes(seen.Page(start)));
         }
 
         return seen;
@@ -99,12 +99,11 @@ internal sealed class SeenEdges(MemoryBudget memory, int sectionGroups)
 
     public void Double()
     {
-        long half = Groups * Lanes.Count;
-        int bit = Doublings;
-        _lanes.Resize(2 * half);
-        for (long start = 0; start < half; start += Lanes.Count)
+        uint half = (uint)Groups;
+        _groups.Resize(2L * half);
+        for (uint group = 0; group < half; group++)
         {
-            Lanes.Split(ref _lanes[start], ref _lanes[half + start], 1u << bit);
+            Lanes.Split(ref _groups[group][0], ref _groups[half + group][0], _sectionBits + 1);
         }
 
         _sectionBits = (2 * _sectionBits) + 1;
@@ -114,17 +113,14 @@ internal sealed class SeenEdges(MemoryBudget memory, int sectionGroups)
     public long DropBelow(int level)
     {
         long before = Count, kept = 0, least = (long)level << Fingerprint.LevelShift;
-        for (long start = 0, end = Groups * Lanes.Count; start < end;)
+        for (long start = 0; start < Groups; start += GroupsPerPage)
         {
-            Span<uint> run = _lanes.Run(start, end);
-            foreach (ref uint lane in run)
+            foreach (ref uint lane in Page(start))
             {
                 uint keep = lane >= least ? 1u : 0;
                 lane *= keep;
                 kept += keep;
             }
-
-            start += run.Length;
         }
 
         Count = kept;
@@ -135,11 +131,9 @@ internal sealed class SeenEdges(MemoryBudget memory, int sectionGroups)
     {
         writer.Write<long>(Doublings);
         writer.Write(Count);
-        for (long start = 0, end = Groups * Lanes.Count; start < end;)
+        for (long start = 0; start < Groups; start += GroupsPerPage)
         {
-            Span<uint> run = _lanes.Run(start, end);
-            writer.WriteBytes(MemoryMarshal.AsBytes(run));
-            start += run.Length;
+            writer.WriteBytes(MemoryMarshal.AsBytes(Page(start)));
         }
     }
 
@@ -155,7 +149,9 @@ internal sealed class SeenEdges(MemoryBudget memory, int sectionGroups)
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private ref uint Group(uint value, int group) => ref _lanes[(((long)(value & _sectionBits) * sectionGroups) + group) * Lanes.Count];
+    private ref uint Group(uint value, int group) => ref _groups[((value & _sectionBits) * (uint)sectionGroups) + (uint)group][0];
+
+    private Span<uint> Page(long start) => MemoryMarshal.Cast<LaneGroup, uint>(_groups.Run(start, Groups));
 
     // The two groups sum to a number that the fingerprint decides, so either leads to the other. The level is left out,
     // so that where an edge lies says nothing of when it will be dropped.

@@ -4,77 +4,81 @@ using Wrs.Sampling.Storage;
 
 namespace Wrs.Sampling.Sample;
 
-/// <summary>Two sampled edges that meet at a node, by their places in the sample.</summary>
-internal readonly record struct Wedge(int Centre, uint First, uint Second);
-
-/// <summary>The neighbour lists of the sampled graph. The order within a list is not saved, so no result may depend on it.</summary>
-internal sealed class Adjacency
+/// <summary>
+/// The neighbour lists of the sampled graph. Each is a hash table of groups, so an edge at a hub never costs the hub's degree;
+/// a short list is a table of one group, so nothing here has to guess which kind it has. A group's last lane is filled last
+/// and emptied first, and a full group overflows into the next. The order of entries is not saved: no result may depend on it.
+/// </summary>
+internal sealed class Adjacency(MemoryBudget memory, uint salt)
 {
-    private readonly MemoryBudget _memory;
-    private readonly BlockPool _pool;
-    private readonly HubTables _hubs;
+    public const uint Empty = uint.MaxValue;
 
-    public Adjacency(MemoryBudget memory, uint salt)
-    {
-        (_memory, _pool) = (memory, new(memory));
-        _hubs = new(_pool, salt);
-    }
+    private BlockPool _pool = new(memory);
 
-    public BlockPool Pool => _pool;
+    public ref BlockPool Pool => ref _pool;
+
+    /// <summary>A bit for each lane of a group that holds a neighbour.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static uint Occupied(NeighbourList list, ref uint group) => ~Lanes.Match(ref group, Empty) & list.LaneBits;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static bool IsFull(ref uint hubGroup) => Lanes.At(ref hubGroup, Lanes.Count - 1) != Empty;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public ref uint Group(NeighbourList list, uint group) => ref _pool[list.Block + (group * Lanes.Count)];
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public uint Home(NeighbourList list, uint neighbour) => (uint)(((ulong)((neighbour ^ salt) * 0x9E3779B1) << list.Order) >> (32 + NeighbourList.GroupOrder));
 
     /// <summary>The place of the edge to a neighbour, or a null reference.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ref uint Find(NeighbourList list, int neighbour)
     {
-        if (list.IsHub)
+        for (uint at = Home(list, (uint)neighbour); ; at = Next(list, at))
         {
-            return ref _hubs.Find(list, (uint)neighbour);
-        }
+            ref uint group = ref Group(list, at);
+            uint match = Lanes.Match(ref group, (uint)neighbour) & list.LaneBits;
+            if (match != 0)
+            {
+                return ref Lanes.At(ref group, list.Width + BitOperations.TrailingZeroCount(match));
+            }
 
-        if (list.Count == 0)
-        {
-            return ref Unsafe.NullRef<uint>();
+            if (!(list.IsHub & IsFull(ref group)))
+            {
+                return ref Unsafe.NullRef<uint>();
+            }
         }
-
-        ref uint block = ref _pool[list.Block];
-        int lane = BitOperations.TrailingZeroCount(Lanes.Match(ref block, (uint)neighbour));
-        return ref lane < list.Count ? ref Lanes.At(ref block, (1 << list.Order) + lane) : ref Unsafe.NullRef<uint>();
     }
 
+    /// <summary>Counts one more entry, and makes room for it.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Add(ref NeighbourList list, int neighbour, uint place)
-    {
-        if (list.Count >= list.Capacity)
-        {
-            Grow(ref list);
-        }
+    public void Claim(ref NeighbourList list) => list = (list.Count < list.Capacity ? list : Grow(list)).Plus(1);
 
-        Append(ref list, (uint)neighbour, place);
+    /// <summary>Counts one entry fewer, and gives back room that is no longer needed.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Release(ref NeighbourList list)
+    {
+        NeighbourList rest = list.Plus(-1);
+        list = rest.Count > rest.SparseCount ? rest : Shrink(rest);
     }
 
     /// <summary>Removes a neighbour that is present.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Remove(ref NeighbourList list, int neighbour)
+    public void Remove(NeighbourList list, int neighbour)
     {
-        NeighbourList rest = list;
-        rest.Count--;
-        if (rest.IsHub)
+        for (uint at = Home(list, (uint)neighbour); ; at = Next(list, at))
         {
-            _hubs.Remove(rest, (uint)neighbour);
-        }
-        else
-        {
-            ref uint neighbours = ref _pool[rest.Block];
-            ref uint places = ref Lanes.At(ref neighbours, 1 << rest.Order);
-            int lane = BitOperations.TrailingZeroCount(Lanes.Match(ref neighbours, (uint)neighbour));
-            Lanes.At(ref neighbours, lane) = Lanes.At(ref neighbours, rest.Count);
-            Lanes.At(ref places, lane) = Lanes.At(ref places, rest.Count);
-        }
+            ref uint group = ref Group(list, at);
+            uint match = Lanes.Match(ref group, (uint)neighbour);
+            if (match != 0)
+            {
+                if (RemoveLane(ref group, list.Width, BitOperations.TrailingZeroCount(match)) & list.IsHub)
+                {
+                    PullBack(list, at);
+                }
 
-        list = rest;
-        if (rest.Count <= rest.SparseCount)
-        {
-            Shrink(ref list);
+                return;
+            }
         }
     }
 
@@ -82,166 +86,136 @@ internal sealed class Adjacency
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public NeighbourList Create(int order)
     {
-        var list = new NeighbourList { Block = order == 0 ? 0 : _pool.Allocate(order), Order = order };
-        if (list.IsHub)
+        var list = new NeighbourList(_pool.Allocate(order), order);
+        for (uint at = 0; at < list.Groups; at++)
         {
-            _hubs.Clear(list);
+            Lanes.Pack(ref Group(list, at), lanes: 0, ref Group(list, at), list.Width);
         }
 
         return list;
     }
 
-    /// <summary>
-    /// Finds common neighbours at the cost of the shorter list. It starts at <paramref name="group"/> of that list and stops
-    /// when <paramref name="found"/> may not hold another group's; <paramref name="group"/> is 0 again once all is done.
-    /// </summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public int Intersect(NeighbourList shorter, NeighbourList longer, ref int group, Span<Wedge> found)
-    {
-        if (shorter.IsHub)
-        {
-            return IntersectGroups(shorter, longer, ref group, found);
-        }
-
-        ref uint block = ref _pool[shorter.Block];
-        return longer.IsHub
-            ? Probe(ref block, 1 << shorter.Order, shorter.Count, longer, found)
-            : Scan(ref block, 1 << shorter.Order, shorter.Count, longer, found);
-    }
-
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Prefetch(NeighbourList list, int neighbour)
     {
-        if (list.Order > 0)
-        {
-            Lanes.Prefetch(ref list.IsHub ? ref _hubs.Group(list, _hubs.Home(list, (uint)neighbour)) : ref _pool[list.Block]);
-        }
-    }
-
-    private int IntersectGroups(NeighbourList shorter, NeighbourList longer, ref int next, Span<Wedge> found)
-    {
-        int count = 0, at = next;
-        for (; at < shorter.Groups && count <= found.Length - Lanes.Count; at++)
-        {
-            ref uint group = ref _hubs.Group(shorter, at);
-            count += longer.IsHub
-                ? Probe(ref group, Lanes.Count, HubTables.CountIn(ref group), longer, found[count..])
-                : Scan(ref group, Lanes.Count, HubTables.CountIn(ref group), longer, found[count..]);
-        }
-
-        next = at & (shorter.Groups - 1);
-        return count;
-    }
-
-    // Every candidate is written down and only a match is kept, because whether one matches cannot be predicted.
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private int Scan(ref uint neighbours, int width, int length, NeighbourList other, Span<Wedge> found)
-    {
-        ref uint block = ref _pool[other.Block];
-        ref uint places = ref Lanes.At(ref block, 1 << other.Order);
-        int count = 0, wrap = (1 << other.Order) - 1;
-        for (int i = 0; i < length; i++)
-        {
-            uint neighbour = Lanes.At(ref neighbours, i);
-            int lane = BitOperations.TrailingZeroCount(Lanes.Match(ref block, neighbour));
-            found[count] = new((int)neighbour, Lanes.At(ref neighbours, width + i), Lanes.At(ref places, lane & wrap));
-            count += lane < other.Count ? 1 : 0;
-        }
-
-        return count;
+        ref uint group = ref Group(list, Home(list, (uint)neighbour));
+        Lanes.Prefetch(ref group);
+        Lanes.Prefetch(ref Lanes.At(ref group, Lanes.Count));
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private int Probe(ref uint neighbours, int width, int length, NeighbourList hub, Span<Wedge> found)
+    private static uint Next(NeighbourList list, uint group) => (group + 1) & (list.Groups - 1);
+
+    /// <summary>Returns whether the group was full.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static bool RemoveLane(ref uint group, int width, int lane)
     {
-        int count = 0;
-        HubTables hubs = _hubs;
-        for (int i = 0; i < length; i++)
+        ref uint last = ref Lanes.At(ref group, width - 1), removed = ref Lanes.At(ref group, lane);
+        uint moved = last;
+        removed = moved;
+        last = Empty;
+        Lanes.At(ref removed, width) = Lanes.At(ref last, width);
+        return moved != Empty;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Insert(NeighbourList list, uint neighbour, uint place)
+    {
+        for (uint at = Home(list, neighbour); ; at = Next(list, at))
         {
-            uint neighbour = Lanes.At(ref neighbours, i);
-            ref uint place = ref hubs.Find(hub, neighbour);
-            if (!Unsafe.IsNullRef(ref place))
+            ref uint group = ref Group(list, at);
+            uint empty = Lanes.Match(ref group, Empty);
+            if (empty != 0)
             {
-                found[count++] = new((int)neighbour, Lanes.At(ref neighbours, width + i), place);
+                ref uint lane = ref Lanes.At(ref group, BitOperations.TrailingZeroCount(empty));
+                lane = neighbour;
+                Lanes.At(ref lane, list.Width) = place;
+                return;
+            }
+        }
+    }
+
+    // A search stops at a group with room, so an entry that once overflowed past this one must move into the gap.
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private void PullBack(NeighbourList hub, uint gap)
+    {
+        for (uint at = Next(hub, gap), wrap = hub.Groups - 1; at != gap; at = Next(hub, at))
+        {
+            ref uint group = ref Group(hub, at);
+            bool wasFull = IsFull(ref group);
+            for (uint lanes = Occupied(hub, ref group); lanes != 0; lanes &= lanes - 1)
+            {
+                int lane = BitOperations.TrailingZeroCount(lanes);
+                if (((at - Home(hub, Lanes.At(ref group, lane))) & wrap) >= ((at - gap) & wrap))
+                {
+                    Lanes.At(ref Group(hub, gap), Lanes.Count - 1) = Lanes.At(ref group, lane);
+                    Lanes.At(ref Group(hub, gap), (2 * Lanes.Count) - 1) = Lanes.At(ref group, Lanes.Count + lane);
+                    RemoveLane(ref group, Lanes.Count, lane);
+                    gap = at;
+                    break;
+                }
+            }
+
+            if (!wasFull)
+            {
+                return;
+            }
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private NeighbourList Grow(NeighbourList list)
+    {
+        if (list.Order < NeighbourList.GroupOrder)
+        {
+            return MoveGroup(list, list.Order + 1);
+        }
+
+        if (!list.IsHub || _pool.CanAfford(list.Order + 1))
+        {
+            return MoveHub(list, list.Order + 1);
+        }
+
+        // The hub's free quarter takes this entry, and room is made before the next.
+        memory.Refuse();
+        return list;
+    }
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private NeighbourList Shrink(NeighbourList list)
+    {
+        int order = (list.Order - 1) * (list.Count > 0 ? 1 : 0);
+        return !_pool.CanAfford(order) ? list : list.IsHub ? MoveHub(list, order) : MoveGroup(list, order);
+    }
+
+    // Most lists are short and move often, to or from no block at all, so this has no branch.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private NeighbourList MoveGroup(NeighbourList list, int order)
+    {
+        var moved = new NeighbourList(_pool.Allocate(order), order);
+        ref uint from = ref _pool[list.Block], to = ref _pool[moved.Block];
+        uint lanes = Occupied(list, ref from);
+        Lanes.Pack(ref from, lanes, ref to, moved.Width);
+        Lanes.Pack(ref Lanes.At(ref from, list.Width), lanes, ref Lanes.At(ref to, moved.Width), moved.Width);
+        _pool.Free(list.Block, list.Order);
+        return moved.Plus(list.Count);
+    }
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private NeighbourList MoveHub(NeighbourList list, int order)
+    {
+        NeighbourList moved = Create(order);
+        for (uint at = 0; at < list.Groups; at++)
+        {
+            ref uint group = ref Group(list, at);
+            for (uint lanes = Occupied(list, ref group); lanes != 0; lanes &= lanes - 1)
+            {
+                ref uint entry = ref Lanes.At(ref group, BitOperations.TrailingZeroCount(lanes));
+                Insert(moved, entry, Lanes.At(ref entry, list.Width));
             }
         }
 
-        return count;
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void Append(ref NeighbourList list, uint neighbour, uint place)
-    {
-        NeighbourList before = list;
-        if (before.IsHub)
-        {
-            _hubs.Add(before, neighbour, place);
-        }
-        else
-        {
-            ref uint entry = ref Lanes.At(ref _pool[before.Block], before.Count);
-            entry = neighbour;
-            Lanes.At(ref entry, 1 << before.Order) = place;
-        }
-
-        list.Count = before.Count + 1;
-    }
-
-    private void Grow(ref NeighbourList list)
-    {
-        if (list.Order == 0)
-        {
-            list = Create(NeighbourList.LeastOrder);
-        }
-        else if (!list.IsHub || _pool.CanAfford(list.Order + 1))
-        {
-            Move(ref list, list.Order + 1);
-        }
-        else
-        {
-            // The hub's free quarter takes this entry, and room is made before the next.
-            _memory.Refuse();
-        }
-    }
-
-    private void Shrink(ref NeighbourList list)
-    {
-        if (list.Count == 0)
-        {
-            _pool.Free(list.Block, list.Order);
-            list = default;
-        }
-        else if (_pool.CanAfford(list.Order - 1))
-        {
-            Move(ref list, list.Order - 1);
-        }
-    }
-
-    private void Move(ref NeighbourList list, int order)
-    {
-        NeighbourList old = list, moved = Create(order);
-        if (old.IsHub)
-        {
-            for (int at = 0; at < old.Groups; at++)
-            {
-                ref uint group = ref _hubs.Group(old, at);
-                Copy(ref group, Lanes.Count, HubTables.CountIn(ref group), ref moved);
-            }
-        }
-        else
-        {
-            Copy(ref _pool[old.Block], 1 << old.Order, old.Count, ref moved);
-        }
-
-        _pool.Free(old.Block, old.Order);
-        list = moved;
-    }
-
-    private void Copy(ref uint neighbours, int width, int length, ref NeighbourList to)
-    {
-        for (int i = 0; i < length; i++)
-        {
-            Append(ref to, Lanes.At(ref neighbours, i), Lanes.At(ref neighbours, width + i));
-        }
+        _pool.Free(list.Block, list.Order);
+        return moved.Plus(list.Count);
     }
 }

@@ -6,16 +6,16 @@ namespace Wrs.Sampling.Sample;
 
 /// <summary>
 /// The blocks of all neighbour lists, with a free chain for each size. Memory is taken in whole groups, so none straddles
-/// a page, and how much has been taken depends only on how many blocks of each size were made, not on where they lie.
+/// a page, and how much has been taken depends only on how many blocks of each size there are, not on where they lie.
 /// </summary>
-internal sealed class BlockPool
+internal struct BlockPool
 {
     private const uint End = uint.MaxValue;
 
     private readonly MemoryBudget _memory;
     private PagedArray<ulong> _entries;
     private PerOrder _free;
-    private PerOrder _made;
+    private PerOrder _counts;
     private long _length;
 
     public BlockPool(MemoryBudget memory)
@@ -25,16 +25,16 @@ internal sealed class BlockPool
     }
 
     /// <summary>The first value of the block, or group of a block, that starts at an entry.</summary>
-    public ref uint this[uint entry]
+    public readonly ref uint this[uint entry]
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         get => ref Unsafe.As<ulong, uint>(ref _entries[entry]);
     }
 
-    public bool HasFree(int order) => _free[order] != End;
+    public readonly bool HasFree(int order) => _free[order] != End;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public bool CanAfford(int order) => HasFree(order) || _memory.HasRoomFor((long)EntriesTaken(order) * NeighbourList.EntryBytes);
+    public readonly bool CanAfford(int order) => HasFree(order) || _memory.HasRoomFor((long)EntriesTaken(order) * NeighbourList.EntryBytes);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public uint Allocate(int order)
@@ -59,38 +59,70 @@ internal sealed class BlockPool
     public void Clear()
     {
         _memory.Release(_length * NeighbourList.EntryBytes);
-        _entries.Resize(_length = 0);
-        _made = default;
+        _length = 0;
+        _counts = default;
         ((Span<uint>)_free).Fill(End);
+
+        // Order 0 has one block, which is its own successor and holds no lane. So an empty list needs no case of its own.
+        _entries.Resize(0);
+        Extend(Lanes.Count);
+        _free[0] = this[0] = 0;
     }
 
-    public void Save(StateWriter writer) => writer.Write(_made);
+    public readonly void Save(StateWriter writer) => writer.Write(_counts);
 
     public void Load(StateReader reader)
     {
-        PerOrder made = reader.Read<PerOrder>();
+        // With the largest first, no block straddles a group.
+        PerOrder counts = reader.Read<PerOrder>();
         for (int order = NeighbourList.MaxOrder; order > 0; order--)
         {
-            while (_made[order] < made[order])
-            {
-                StateReader.Require(_memory.HasRoomFor((long)EntriesTaken(order) * NeighbourList.EntryBytes), "its lists pass its memory cap");
-                Make(order);
-            }
+            long entries = (long)counts[order] << order;
+            StateReader.Require(_memory.HasRoomFor(entries * NeighbourList.EntryBytes), "its lists pass its memory cap");
+            Carve(Extend(entries), entries, order);
         }
+
+        StateReader.Require(_length % Lanes.Count == 0, "its lists do not fill whole groups");
     }
 
     private static int EntriesTaken(int order) => Math.Max(1 << order, Lanes.Count);
 
+    // Lists shorten as the sample thins out, so the large blocks that they leave are cut up before new memory is taken.
+    [MethodImpl(MethodImplOptions.NoInlining)]
     private void Make(int order)
     {
-        long start = _length;
-        _length += EntriesTaken(order);
-        _entries.Reserve(_length);
-        _memory.Take((_length - start) * NeighbourList.EntryBytes);
-        for (long block = start; block < _length; block += 1 << order)
+        for (int larger = order + 1; larger <= NeighbourList.MaxOrder; larger++)
+        {
+            if (HasFree(larger))
+            {
+                _counts[larger]--;
+                uint block = Allocate(larger);
+                for (int half = larger - 1; half >= order; half--)
+                {
+                    Carve(block + (1 << half), 1 << half, half);
+                }
+
+                Carve(block, 1 << order, order);
+                return;
+            }
+        }
+
+        Carve(Extend(EntriesTaken(order)), EntriesTaken(order), order);
+    }
+
+    private long Extend(long entries)
+    {
+        _entries.Reserve(_length += entries);
+        _memory.Take(entries * NeighbourList.EntryBytes);
+        return _length - entries;
+    }
+
+    private void Carve(long start, long entries, int order)
+    {
+        for (long block = start + entries - (1 << order); block >= start; block -= 1 << order)
         {
             Free((uint)block, order);
-            _made[order]++;
+            _counts[order]++;
         }
     }
 

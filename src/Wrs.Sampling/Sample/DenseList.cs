@@ -1,15 +1,16 @@
 using System.Runtime.CompilerServices;
-using Wrs.Sampling.Persistence;
 using Wrs.Sampling.Storage;
 
 namespace Wrs.Sampling.Sample;
 
-/// <summary>A paged list that is charged to the budget for the longest it has been since it was last trimmed.</summary>
+/// <summary>A paged list without gaps, charged to the budget.</summary>
 internal struct DenseList<T>(MemoryBudget memory)
     where T : unmanaged
 {
     private PagedArray<T> _items = new(memory);
-    private int _longest;
+
+    /// <summary>The length that is charged to the budget. Removing an item does not lower it.</summary>
+    public int Extent { get; private set; }
 
     public int Count { get; private set; }
 
@@ -24,7 +25,7 @@ internal struct DenseList<T>(MemoryBudget memory)
     /// <summary>Appends an item and returns its index.</summary>
     public int Add(T item)
     {
-        if (Count == _longest)
+        if (Count == Extent)
         {
             Charge(Count + 1);
         }
@@ -40,29 +41,15 @@ internal struct DenseList<T>(MemoryBudget memory)
         return index < Count;
     }
 
-    public void Trim()
+    public void SetExtent(int extent)
     {
-        Charge(Count);
-        _items.Resize(Count);
+        Charge(extent);
+        _items.Resize(extent);
     }
 
-    /// <summary>Saves the lengths; the owner saves the items.</summary>
-    public readonly void SaveLengths(StateWriter writer)
+    private void Charge(int extent)
     {
-        writer.Write<long>(_longest);
-        writer.Write<long>(Count);
-    }
-
-    /// <summary>Returns how many items the owner is to add.</summary>
-    public int LoadLengths(StateReader reader, int capacity)
-    {
-        Charge((int)reader.ReadCount(0, Math.Min(NeighbourList.MaxCount, memory.Limit / Unsafe.SizeOf<T>())));
-        return (int)reader.ReadCount(0, Math.Min(_longest, capacity));
-    }
-
-    private void Charge(int length)
-    {
-        memory.Take((long)(length - _longest) * Unsafe.SizeOf<T>());
-        _items.Reserve(_longest = length);
+        memory.Take((long)(extent - Extent) * Unsafe.SizeOf<T>());
+        _items.Reserve(Extent = extent);
     }
 }

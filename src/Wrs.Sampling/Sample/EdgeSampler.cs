@@ -102,6 +102,32 @@ internal sealed class EdgeSampler(SampleGraph graph, double alpha, ulong randomS
         }
     }
 
+    /// <summary>Foresees the places of the edges that the next adds will move or push out, at most two for each, and returns how many.</summary>
+    public int Foresee(int adds, Span<uint> places)
+    {
+        int count = 0;
+        if (graph.Waiting == _roomCapacity && _roomCapacity > 0)
+        {
+            for (uint place = graph.OldestPlace; count < adds; place = graph.PlaceAfter(place))
+            {
+                places[count++] = place;
+            }
+        }
+
+        if (graph.InReservoir == _reservoirCapacity && _vacantOutside == 0)
+        {
+            (ulong random, long population) = (_random, Population);
+            for (int add = 1; add <= adds; add++)
+            {
+                long index = Hashing.Below(Hashing.Mix(random += Hashing.Step), population + add);
+                places[count] = SampleGraph.ReservoirPlace((int)index);
+                count += index < _reservoirCapacity ? 1 : 0;
+            }
+        }
+
+        return count;
+    }
+
     public void Save(StateWriter writer)
     {
         writer.Write<long>(_roomCapacity);
@@ -131,6 +157,7 @@ internal sealed class EdgeSampler(SampleGraph graph, double alpha, ulong randomS
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private long Draw(long bound) => Hashing.Below(Hashing.Mix(_random += Hashing.Step), bound);
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void Offer(SampledEdge edge, bool linked)
     {
         double covariance = MeanCovariance;
@@ -151,7 +178,7 @@ internal sealed class EdgeSampler(SampleGraph graph, double alpha, ulong randomS
         }
         else if (linked)
         {
-            graph.Unlink(edge);
+            graph.Unlink(edge.Source, edge.Target);
         }
     }
 

@@ -8,8 +8,8 @@ namespace Wrs.Sampling.Sample;
 /// Where a node's sampled neighbours are: a block of 2^<see cref="Order"/> entries in the <see cref="BlockPool"/>, or no
 /// block at order 0. An entry is a neighbour's slot and the place of the edge to it.
 /// <code>
-/// order 1 to 4   [neighbours][places]                      packed from the front
-/// above, a hub   [16 neighbours][16 places], many times    a hash table of such groups
+/// order 1 to 4   [neighbours][places]                      one group
+/// above, a hub   [16 neighbours][16 places], many times
 /// </code>
 /// </summary>
 internal struct NeighbourList
@@ -21,40 +21,53 @@ internal struct NeighbourList
     public const int EntryBytes = 8;
 
     private const int CountBits = 27;
+    private const int OrderShift = 32 + CountBits;
 
-    public uint Block;
+    // The block, the count and the order, from the low bits up. As one word, a list stays in one register.
+    private ulong _word;
 
-    private uint _orderAndCount;
+    public NeighbourList(uint block, int order) => _word = block | ((ulong)order << OrderShift);
 
-    public int Count
+    public uint Block
     {
-        readonly get => (int)_orderAndCount & MaxCount;
-        set => _orderAndCount = (_orderAndCount & ~(uint)MaxCount) | (uint)value;
+        readonly get => (uint)_word;
+        set => _word = (_word & ~(ulong)uint.MaxValue) | value;
     }
 
-    public int Order
+    public readonly int Count => (int)(_word >> 32) & MaxCount;
+
+    public readonly int Order => (int)(_word >> OrderShift);
+
+    /// <summary>The lanes in each group, which is also how far a place lies behind its neighbour.</summary>
+    public readonly int Width
     {
-        readonly get => (int)(_orderAndCount >> CountBits);
-        set => _orderAndCount = (uint)(value << CountBits) | (uint)Count;
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => Widths[Order & 31];
     }
 
-    public readonly bool IsHub => _orderAndCount >= (GroupOrder + 1u) << CountBits;
+    /// <summary>A bit for each lane of a group.</summary>
+    public readonly uint LaneBits
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => (1u << Width) - 1;
+    }
 
-    /// <summary>The groups of a hub.</summary>
-    public readonly int Groups => 1 << (Order - GroupOrder);
+    public readonly bool IsHub => Order > GroupOrder;
+
+    public readonly uint Groups => ((1u << Order) + (Lanes.Count - 1)) >> GroupOrder;
 
     /// <summary>The most entries that the block is meant for. A hub keeps a quarter free, so that its groups seldom overflow.</summary>
     public readonly int Capacity
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        get => Capacities[Order];
+        get => Capacities[Order & 31];
     }
 
     /// <summary>The count at which a smaller block is worth the move, far enough below its capacity that a list cannot flap.</summary>
     public readonly int SparseCount
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        get => SparseCounts[Order];
+        get => SparseCounts[Order & 31];
     }
 
     /// <summary>The order of the smallest block that holds the list.</summary>
@@ -66,6 +79,22 @@ internal struct NeighbourList
     };
 
     public readonly long FittedBytes => (long)EntryBytes << FittedOrder;
+
+    public readonly NeighbourList Plus(long entries) => new() { _word = _word + (ulong)(entries << 32) };
+
+    /// <summary>Puts the shorter of two lists first without a branch. Returns -1 if they were swapped, else 0.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static int Sort(ref NeighbourList first, ref NeighbourList second)
+    {
+        int swapped = (second.Count - first.Count) >> 31;
+        ulong difference = (first._word ^ second._word) & (ulong)swapped;
+        first._word ^= difference;
+        second._word ^= difference;
+        return swapped;
+    }
+
+    private static ReadOnlySpan<byte> Widths =>
+        [0, 2, 4, 8, 16, 16, 16, 16, 16, 16, 16, 16, 16, 16, 16, 16, 16, 16, 16, 16, 16, 16, 16, 16, 16, 16, 16, 16, 16, 16, 16, 16];
 
     private static ReadOnlySpan<int> Capacities =>
     [

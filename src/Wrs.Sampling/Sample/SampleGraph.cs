@@ -9,31 +9,40 @@ namespace Wrs.Sampling.Sample;
 /// Holds the sampled edges and keeps the neighbour lists in step with them; <see cref="EdgeSampler"/> decides which they are.
 /// An edge's place is twice its seat in the waiting room, or twice its index in the reservoir plus one.
 /// </summary>
-internal sealed class SampleGraph(MemoryBudget memory, NodeTable nodes, uint salt)
+internal sealed class SampleGraph
 {
     public const uint Nowhere = uint.MaxValue;
 
-    private readonly Adjacency _lists = new(memory, salt);
-    private WaitingRoom _room = new(memory);
-    private DenseList<SampledEdge> _reservoir = new(memory);
+    private const int Room = 0, Reservoir = 1;
+
+    private readonly MemoryBudget _memory;
+    private readonly NodeTable _nodes;
+    private readonly Adjacency _lists;
+
+    // Indexed by a place's low bit, so that finding an edge takes no branch.
+    private Parts _edges;
+    private SeatOrder _order;
+
+    public SampleGraph(MemoryBudget memory, NodeTable nodes, uint salt) =>
+        (_memory, _nodes, _lists, _order, _edges[Room], _edges[Reservoir]) = (memory, nodes, new(memory, salt), new(memory), new(memory), new(memory));
 
     public Adjacency Lists => _lists;
 
-    public int Waiting => _room.Count;
+    public int Waiting => _edges[Room].Count;
 
-    public int InReservoir => _reservoir.Count;
+    public int InReservoir => _edges[Reservoir].Count;
 
     public int Count => Waiting + InReservoir;
 
-    public uint OldestPlace => SeatPlace(_room.Oldest);
+    public uint OldestPlace => SeatPlace(_order.Oldest);
 
     /// <summary>What the edges take when trimmed, without their lists.</summary>
-    public long FittedBytes => _room.FittedBytes + _reservoir.FittedBytes;
+    public long FittedBytes => _order.FittedBytes + _edges[Room].FittedBytes + _edges[Reservoir].FittedBytes;
 
     public ref SampledEdge this[uint place]
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        get => ref IsReservoir(place) ? ref _reservoir[(int)(place >> 1)] : ref _room[(int)(place >> 1)];
+        get => ref _edges[(int)place & 1][(int)(place >> 1)];
     }
 
     public static bool IsReservoir(uint place) => (place & 1) != 0;
@@ -41,6 +50,9 @@ internal sealed class SampleGraph(MemoryBudget memory, NodeTable nodes, uint sal
     public static uint SeatPlace(int seat) => (uint)seat << 1;
 
     public static uint ReservoirPlace(int index) => ((uint)index << 1) | 1;
+
+    /// <summary>The place of the waiting edge that came after the one at a place.</summary>
+    public uint PlaceAfter(uint place) => SeatPlace(_order.After((int)(place >> 1)));
 
     /// <summary>Every edge's place, in an order that saving and loading preserves. The current edge may be removed on the way.</summary>
     public IEnumerable<uint> Places()
@@ -50,9 +62,9 @@ internal sealed class SampleGraph(MemoryBudget memory, NodeTable nodes, uint sal
             yield return ReservoirPlace(index);
         }
 
-        for (int left = Waiting, seat = _room.Oldest; left > 0; left--)
+        for (int left = Waiting, seat = _order.Oldest; left > 0; left--)
         {
-            int next = _room.After(seat);
+            int next = _order.After(seat);
             yield return SeatPlace(seat);
 
             // A removal moves the last seat's edge into the seat that it frees.
@@ -68,14 +80,37 @@ internal sealed class SampleGraph(MemoryBudget memory, NodeTable nodes, uint sal
         return Unsafe.IsNullRef(ref place) ? Nowhere : place;
     }
 
-    public void Seat(SampledEdge edge) => Link(edge, SeatPlace(_room.Add(edge)));
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void PrefetchRows(SampledEdge edge)
+    {
+        Lanes.Prefetch(ref _nodes[edge.Source]);
+        Lanes.Prefetch(ref _nodes[edge.Target]);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void PrefetchLists(SampledEdge edge)
+    {
+        _lists.Prefetch(_nodes[edge.Source].Neighbours, edge.Target);
+        _lists.Prefetch(_nodes[edge.Target].Neighbours, edge.Source);
+    }
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    public void Seat(SampledEdge edge)
+    {
+        _order.Add();
+        Link(edge.Source, edge.Target, SeatPlace(_edges[Room].Add(edge)));
+    }
 
     /// <summary>Seats an edge in place of the oldest, which is returned still linked: it must be stored or unlinked next.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public SampledEdge Rotate(SampledEdge edge)
     {
-        Link(edge, OldestPlace);
-        return _room.Rotate(edge);
+        ref SampledEdge seat = ref _edges[Room][_order.Oldest];
+        SampledEdge oldest = seat;
+        seat = edge;
+        Link(edge.Source, edge.Target, OldestPlace);
+        _order.Rotate();
+        return oldest;
     }
 
     /// <summary>Takes the oldest edge from the waiting room, still linked.</summary>
@@ -87,16 +122,17 @@ internal sealed class SampleGraph(MemoryBudget memory, NodeTable nodes, uint sal
     }
 
     /// <summary>Puts an edge at the end of the reservoir, or in place of the edge at an index.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
     public void Store(SampledEdge edge, int index, bool linked)
     {
         if (index == InReservoir)
         {
-            _reservoir.Add(edge);
+            _edges[Reservoir].Add(edge);
         }
         else
         {
-            Unlink(_reservoir[index]);
-            _reservoir[index] = edge;
+            Unlink(ReservoirPlace(index));
+            _edges[Reservoir][index] = edge;
         }
 
         if (linked)
@@ -105,39 +141,44 @@ internal sealed class SampleGraph(MemoryBudget memory, NodeTable nodes, uint sal
         }
         else
         {
-            Link(edge, ReservoirPlace(index));
+            Link(edge.Source, edge.Target, ReservoirPlace(index));
         }
     }
 
     /// <summary>Removes an edge. The last edge of the same part takes its place.</summary>
     public void Remove(uint place)
     {
-        Unlink(this[place]);
+        Unlink(place);
         Vacate(place);
     }
 
-    public void Unlink(SampledEdge edge)
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    public void Unlink(int source, int target)
     {
-        _lists.Remove(ref nodes[edge.Source].Neighbours, edge.Target);
-        _lists.Remove(ref nodes[edge.Target].Neighbours, edge.Source);
+        ref NeighbourList first = ref _nodes[source].Neighbours, second = ref _nodes[target].Neighbours;
+        _lists.Remove(first, target);
+        _lists.Remove(second, source);
+        _lists.Release(ref first);
+        _lists.Release(ref second);
     }
 
     /// <summary>Follows the nodes to the slots that eviction has given them, and packs every list afresh.</summary>
     public void Compact()
     {
         _lists.Pool.Clear();
-        _room.Trim();
-        _reservoir.Trim();
+        _order.SetExtent(Waiting);
+        _edges[Room].SetExtent(Waiting);
+        _edges[Reservoir].SetExtent(InReservoir);
         for (int number = 0; number < Count; number++)
         {
             ref SampledEdge edge = ref this[PlaceAt(number)];
-            (edge.Source, edge.Target) = ((int)nodes[edge.Source].Neighbours.Block, (int)nodes[edge.Target].Neighbours.Block);
+            (edge.Source, edge.Target) = ((int)_nodes[edge.Source].Neighbours.Block, (int)_nodes[edge.Target].Neighbours.Block);
         }
 
-        nodes.Compact();
-        for (int slot = 0; slot < nodes.Count; slot++)
+        _nodes.Compact();
+        for (int slot = 0; slot < _nodes.Count; slot++)
         {
-            ref NeighbourList list = ref nodes[slot].Neighbours;
+            ref NeighbourList list = ref _nodes[slot].Neighbours;
             list = _lists.Create(list.FittedOrder);
         }
 
@@ -147,51 +188,81 @@ internal sealed class SampleGraph(MemoryBudget memory, NodeTable nodes, uint sal
     public void Save(StateWriter writer)
     {
         _lists.Pool.Save(writer);
-        _room.Save(writer);
-        _reservoir.SaveLengths(writer);
+        writer.Write<long>(_edges[Room].Extent);
+        writer.Write<long>(Waiting);
+        for (int left = Waiting, seat = _order.Oldest; left > 0; left--, seat = _order.After(seat))
+        {
+            writer.Write(_edges[Room][seat]);
+        }
+
+        writer.Write<long>(_edges[Reservoir].Extent);
+        writer.Write<long>(InReservoir);
         for (int index = 0; index < InReservoir; index++)
         {
-            writer.Write(_reservoir[index]);
+            writer.Write(_edges[Reservoir][index]);
         }
     }
 
     public void Load(StateReader reader, int roomCapacity, int reservoirCapacity)
     {
         _lists.Pool.Load(reader);
-        for (int slot = 0; slot < nodes.Count; slot++)
+        for (int slot = 0; slot < _nodes.Count; slot++)
         {
-            ref NeighbourList list = ref nodes[slot].Neighbours;
-            StateReader.Require(list.Order == 0 || _lists.Pool.HasFree(list.Order), "a list has no block");
+            ref NeighbourList list = ref _nodes[slot].Neighbours;
+            StateReader.Require(_lists.Pool.HasFree(list.Order), "a list has no block");
             list = _lists.Create(list.Order);
         }
 
-        _room.Load(reader, roomCapacity);
-        for (int left = _reservoir.LoadLengths(reader, reservoirCapacity); left > 0; left--)
+        LoadEdges(reader, ref _edges[Room], roomCapacity);
+        LoadEdges(reader, ref _edges[Reservoir], reservoirCapacity);
+        _order.SetExtent(_edges[Room].Extent);
+        for (int seat = 0; seat < Waiting; seat++)
         {
-            _reservoir.Add(reader.Read<SampledEdge>());
-        }
-
-        for (int number = 0; number < Count; number++)
-        {
-            SampledEdge edge = this[PlaceAt(number)];
-            StateReader.Require(Math.Max((uint)edge.Source, (uint)edge.Target) < nodes.Count && edge.Source != edge.Target, "an edge has no nodes");
+            _order.Add();
         }
 
         LinkAll();
     }
 
+    private void LoadEdges(StateReader reader, ref DenseList<SampledEdge> edges, int capacity)
+    {
+        edges.SetExtent((int)reader.ReadCount(0, Math.Min(NeighbourList.MaxCount, _memory.Limit / Unsafe.SizeOf<SampledEdge>())));
+        for (long left = reader.ReadCount(0, Math.Min(edges.Extent, capacity)); left > 0; left--)
+        {
+            SampledEdge edge = reader.Read<SampledEdge>();
+            StateReader.Require(Math.Max((uint)edge.Source, (uint)edge.Target) < _nodes.Count && edge.Source != edge.Target, "an edge has no nodes");
+            edges.Add(edge);
+        }
+    }
+
     // Numbers the edges as they lie in memory, which a load changes.
     private uint PlaceAt(int number) => number < InReservoir ? ReservoirPlace(number) : SeatPlace(number - InReservoir);
 
-    private void Link(SampledEdge edge, uint place)
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private void Link(int source, int target, uint place)
     {
-        _lists.Add(ref nodes[edge.Source].Neighbours, edge.Target, place);
-        _lists.Add(ref nodes[edge.Target].Neighbours, edge.Source, place);
+        ref NeighbourList first = ref _nodes[source].Neighbours, second = ref _nodes[target].Neighbours;
+        _lists.Claim(ref first);
+        _lists.Claim(ref second);
+        _lists.Insert(first, (uint)target, place);
+        _lists.Insert(second, (uint)source, place);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Unlink(uint place)
+    {
+        ref SampledEdge edge = ref this[place];
+        Unlink(edge.Source, edge.Target);
     }
 
     private void Vacate(uint place)
     {
-        if (IsReservoir(place) ? _reservoir.RemoveAt((int)(place >> 1)) : _room.RemoveAt((int)(place >> 1)))
+        if (!IsReservoir(place))
+        {
+            _order.RemoveAt((int)(place >> 1));
+        }
+
+        if (_edges[(int)place & 1].RemoveAt((int)(place >> 1)))
         {
             Relabel(place);
         }
@@ -200,8 +271,8 @@ internal sealed class SampleGraph(MemoryBudget memory, NodeTable nodes, uint sal
     private void Relabel(uint place)
     {
         SampledEdge edge = this[place];
-        _lists.Find(nodes[edge.Source].Neighbours, edge.Target) = place;
-        _lists.Find(nodes[edge.Target].Neighbours, edge.Source) = place;
+        _lists.Find(_nodes[edge.Source].Neighbours, edge.Target) = place;
+        _lists.Find(_nodes[edge.Target].Neighbours, edge.Source) = place;
     }
 
     // Rows are fetched two strides ahead and lists one, so that the cache misses of many edges overlap.
@@ -217,23 +288,15 @@ internal sealed class SampleGraph(MemoryBudget memory, NodeTable nodes, uint sal
             }
 
             SampledEdge edge = this[PlaceAt(number)];
-            NeighbourList source = nodes[edge.Source].Neighbours, target = nodes[edge.Target].Neighbours;
+            NeighbourList source = _nodes[edge.Source].Neighbours, target = _nodes[edge.Target].Neighbours;
             StateReader.Require(source.Count < source.Capacity && target.Count < target.Capacity && Find(source, edge.Target) == Nowhere, "an edge does not fit its lists");
-            Link(edge, PlaceAt(number));
+            Link(edge.Source, edge.Target, PlaceAt(number));
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void PrefetchRows(SampledEdge edge)
+    [InlineArray(2)]
+    private struct Parts
     {
-        Lanes.Prefetch(ref nodes[edge.Source]);
-        Lanes.Prefetch(ref nodes[edge.Target]);
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void PrefetchLists(SampledEdge edge)
-    {
-        _lists.Prefetch(nodes[edge.Source].Neighbours, edge.Target);
-        _lists.Prefetch(nodes[edge.Target].Neighbours, edge.Source);
+        private DenseList<SampledEdge> _first;
     }
 }

@@ -7,7 +7,11 @@ namespace Wrs.Sampling.Sharding;
 /// <param name="Home">1 if this shard counts the edge itself, else 0.</param>
 /// <param name="SourceMarks">The marks that the source gets if it is new.</param>
 /// <param name="TargetMarks">The same for the target.</param>
-internal readonly record struct EdgeRole(ulong Multipliers, int Home, NodeMarks SourceMarks, NodeMarks TargetMarks);
+internal readonly record struct EdgeRole(ulong Multipliers, int Home, NodeMarks SourceMarks, NodeMarks TargetMarks)
+{
+    /// <summary>The role of every edge in a graph that is not sharded.</summary>
+    public static EdgeRole Whole => new(0x0101010101010101, Home: 1, NodeMarks.None, NodeMarks.None);
+}
 
 /// <summary>One shard's part in a plan.</summary>
 internal sealed class ShardRole
@@ -31,9 +35,11 @@ internal sealed class ShardRole
 
     public int Shard { get; }
 
-    public EdgeRole Of(scoped NodeId source, scoped NodeId target)
+    public EdgeRole Of(scoped NodeId source, scoped NodeId target) => Of((NodeMarks)Plan.ColourOf(source), (NodeMarks)Plan.ColourOf(target));
+
+    public EdgeRole Of(NodeMarks source, NodeMarks target)
     {
-        int a = Plan.ColourOf(source), b = Plan.ColourOf(target);
+        int a = (int)(source & NodeMarks.Colour), b = (int)(target & NodeMarks.Colour);
         return new(_multipliers[(a * Plan.Colours) + b], Plan.HomeOf(a, b) == Shard ? 1 : 0, (NodeMarks)a | NodeMarks.Followed, (NodeMarks)b | NodeMarks.Followed);
     }
 }

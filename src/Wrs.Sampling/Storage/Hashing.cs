@@ -1,5 +1,6 @@
 using System.IO.Hashing;
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics.X86;
 
 namespace Wrs.Sampling.Storage;
 
@@ -26,7 +27,8 @@ internal static class Hashing
 
     /// <summary>Maps a hash evenly onto 0 to <paramref name="bound"/> - 1, without a division.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static long Below(ulong hash, long bound) => (long)Math.BigMul(hash, (ulong)bound, out _);
+    public static long Below(ulong hash, long bound) =>
+        (long)(Bmi2.X64.IsSupported ? Bmi2.X64.MultiplyNoFlags(hash, (ulong)bound) : Math.BigMul(hash, (ulong)bound, out _));
 
     /// <inheritdoc cref="Below(ulong, long)"/>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

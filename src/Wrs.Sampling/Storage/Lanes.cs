@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using System.Runtime.Intrinsics.X86;
@@ -35,6 +36,51 @@ internal static class Lanes
             : MatchEach(ref group, value, bits);
     }
 
+    /// <summary>A bit for each value of a group that equals any of the four values from <paramref name="four"/> on.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static uint MatchAny(ref uint group, ref uint four) =>
+        Match(ref group, four) | Match(ref group, At(ref four, 1)) | Match(ref group, At(ref four, 2)) | Match(ref group, At(ref four, 3));
+
+    /// <summary>Copies the values in some lanes next to each other, and sets every bit in what is left of <paramref name="width"/> lanes.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static unsafe void Pack(ref uint group, uint lanes, ref uint packed, int width)
+    {
+        if (Avx512F.IsSupported)
+        {
+            Vector512<uint> values = Compress(ref group, lanes);
+            fixed (uint* target = &packed)
+            {
+                Avx512F.MaskStore(target, Vector512.LessThan(Vector512<uint>.Indices, Vector512.Create((uint)width)), values);
+            }
+
+            return;
+        }
+
+        for (int lane = Pack(ref group, lanes, ref packed); lane < width; lane++)
+        {
+            At(ref packed, lane) = uint.MaxValue;
+        }
+    }
+
+    /// <summary>Copies the values in some lanes next to each other, and returns how many. It may write anything in the rest of 16 lanes.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static int Pack(ref uint group, uint lanes, ref uint packed)
+    {
+        if (Avx512F.IsSupported)
+        {
+            Compress(ref group, lanes).StoreUnsafe(ref packed);
+            return BitOperations.PopCount(lanes);
+        }
+
+        int count = 0;
+        for (; lanes != 0; lanes &= lanes - 1)
+        {
+            At(ref packed, count++) = At(ref group, BitOperations.TrailingZeroCount(lanes));
+        }
+
+        return count;
+    }
+
     /// <summary>Moves the values that have a bit set to the same lanes of another group, leaving zeros in the lanes not used.</summary>
     public static void Split(ref uint group, ref uint other, uint bit)
     {
@@ -62,6 +108,13 @@ internal static class Lanes
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector512<uint> Compress(ref uint group, uint lanes)
+    {
+        Vector512<uint> bits = Vector512.Create(1u, 2, 4, 8, 16, 32, 64, 128, 256, 512, 1024, 2048, 4096, 8192, 16384, 32768);
+        return Avx512F.Compress(Vector512<uint>.AllBitsSet, Vector512.Equals(Vector512.Create(lanes) & bits, bits), Vector512.LoadUnsafe(ref group));
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static uint Match8(ref uint group, int lane, uint value, uint bits) =>
         Vector256.Equals(Vector256.LoadUnsafe(ref group, (nuint)lane) & Vector256.Create(bits), Vector256.Create(value)).ExtractMostSignificantBits() << lane;
 
@@ -79,4 +132,11 @@ internal static class Lanes
 
         return mask;
     }
+}
+
+/// <summary>One group of <see cref="Lanes"/>.</summary>
+[InlineArray(Lanes.Count)]
+internal struct LaneGroup
+{
+    private uint _first;
 }

@@ -15,10 +15,10 @@ internal sealed class MemoryBudget
 
     // The most that one event takes without asking: two nodes with the longest names, two small lists and an edge.
     private const int EventBytes = 1280;
-    private const int PagedArrays = 8;
+    private const int PagedArrays = 9;
     private const int LineBytes = 64;
 
-    private readonly Stack<Page> _spare = [];
+    private readonly Stack<byte[]> _spare = [];
     private bool _refused;
 
     public MemoryBudget(long cap, long limit) => Resize(cap, limit);
@@ -34,7 +34,7 @@ internal sealed class MemoryBudget
     public bool IsExhausted => Used > Limit || _refused;
 
     /// <summary>The part of a cap set aside for page headers, unfilled last pages, and the event that finds the budget spent.</summary>
-    public static long Reserve(long cap) => FixedBytes + EventBytes + (cap / 64) + (PagedArrays * (StepFor(cap) + (2 * LineBytes)));
+    public static long Reserve(long cap) => FixedBytes + EventBytes + (cap / 64) + (PagedArrays * (StepFor(cap) + (3 * LineBytes)));
 
     /// <summary>What so many bytes of content take, with their pages and owners.</summary>
     public static long WithOverhead(long bytes) => FixedBytes + bytes + (bytes / 128);
@@ -52,34 +52,21 @@ internal sealed class MemoryBudget
 
     public void RoomWasMade() => _refused = false;
 
-    /// <summary>A page with any content, and a spare cache line after it so that a vector may read past its end.</summary>
-    public unsafe Page NewPage(int bytes)
-    {
-        if (bytes < PageBytes)
-        {
-            return new(GC.AllocateUninitializedArray<byte>(bytes + LineBytes), 0);
-        }
+    /// <summary>Where a page's content starts: on a cache line, and with a spare one after it so that a vector may read from any point in it.</summary>
+    public static unsafe nint StartOf(byte[] page) => ((nint)Unsafe.AsPointer(ref page[0]) + LineBytes - 1) & -LineBytes;
 
-        if (_spare.TryPop(out Page page))
-        {
-            return page;
-        }
-
-        // A pinned page is never copied by the collector, and so can stay aligned to cache lines.
-        byte[] array = GC.AllocateUninitializedArray<byte>(PageBytes + (2 * LineBytes), pinned: true);
-        return new(array, -(nint)Unsafe.AsPointer(ref array[0]) & (LineBytes - 1));
-    }
+    /// <summary>A pinned page with any content.</summary>
+    public byte[] NewPage(int bytes) =>
+        bytes == PageBytes && _spare.TryPop(out byte[]? page) ? page : GC.AllocateUninitializedArray<byte>(bytes + (2 * LineBytes), pinned: true);
 
     /// <summary>Keeps a whole page for the next array that grows, so that making room leaves no garbage.</summary>
-    public void Recycle(Page page)
+    public void Recycle(byte[] page)
     {
-        if (StepBytes == PageBytes && page.Bytes.Length > PageBytes + LineBytes)
+        if (StepBytes == PageBytes && page.Length == PageBytes + (2 * LineBytes))
         {
             _spare.Push(page);
         }
     }
 
     private static int StepFor(long cap) => (int)Math.Clamp(cap / 128 / LineBytes * LineBytes, 2 * LineBytes, PageBytes);
-
-    internal readonly record struct Page(byte[] Bytes, nint Start);
 }

@@ -1,47 +1,57 @@
 using System.Diagnostics;
 using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
 
 namespace Wrs.Sampling.Storage;
 
 /// <summary>
-/// An array in pages, which grows without a second copy and gives memory back when it shrinks. New elements hold
-/// anything. Positions within a page are unchecked, and resizing may move the last page: hold no reference across it.
+/// An array in pinned pages, which grows without a second copy and gives memory back when it shrinks. New elements hold
+/// anything. Indexes are checked only in debug builds, and resizing may move the last page: hold no reference across it.
 /// </summary>
-internal struct PagedArray<T>(MemoryBudget memory)
+internal unsafe struct PagedArray<T>(MemoryBudget memory)
     where T : unmanaged
 {
-    private MemoryBudget.Page[] _pages = [];
+    // For each page, where element 0 would lie if that page reached back so far. An event makes some forty look-ups, and
+    // this takes each from fifteen instructions to five.
+    private T** _origins;
+
+    // What keeps the pages alive, and after them the table of origins.
+    private byte[][] _owners = [];
     private long _length;
 
     private static uint PerPage
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        get => MemoryBudget.PageBytes / (uint)Unsafe.SizeOf<T>();
+        get => MemoryBudget.PageBytes / (uint)sizeof(T);
     }
 
-    public readonly ref T this[long index]
+    public readonly ref T this[uint index]
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         get
         {
-            Debug.Assert((ulong)index < (ulong)_length, "The index is within the array.");
-            return ref First(_pages[(int)((ulong)index / PerPage)], (nuint)((ulong)index % PerPage));
+            Debug.Assert(index < _length, "The index is within the array.");
+            ref T element = ref _origins[index / PerPage][index];
+            GC.KeepAlive(_owners);
+            return ref element;
         }
     }
 
     /// <summary>The elements from <paramref name="start"/> to <paramref name="end"/> or the end of the page, whichever is first.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public readonly Span<T> Run(long start, long end) =>
-        MemoryMarshal.CreateSpan(ref this[start], (int)Math.Min(end - start, PerPage - (long)((ulong)start % PerPage)));
-
-    public readonly void Fill(long start, long end, T value)
+    public readonly Span<T> Run(long start, long end)
     {
-        while (start < end)
+        Debug.Assert(start >= 0 && start < end && end <= _length, "The run is within the array.");
+        var run = new Span<T>(_origins[(ulong)start / PerPage] + start, (int)Math.Min(end - start, PerPage - (long)((ulong)start % PerPage)));
+        GC.KeepAlive(_owners);
+        return run;
+    }
+
+    /// <summary>Zeroes the first <paramref name="length"/> elements.</summary>
+    public readonly void Clear(long length)
+    {
+        for (long start = 0; start < length; start += PerPage)
         {
-            Span<T> run = Run(start, end);
-            run.Fill(value);
-            start += run.Length;
+            Run(start, length).Clear();
         }
     }
 
@@ -57,18 +67,18 @@ internal struct PagedArray<T>(MemoryBudget memory)
     [MethodImpl(MethodImplOptions.NoInlining)]
     public void Resize(long length)
     {
-        int step = memory.StepBytes / Unsafe.SizeOf<T>();
+        int step = memory.StepBytes / sizeof(T);
         long wholePages = length / PerPage * PerPage;
         length = wholePages + Math.Min((length - wholePages + step - 1) / step * step, PerPage);
         int pages = (int)((Math.Max(length, _length) + PerPage - 1) / PerPage);
-        if (pages > _pages.Length)
+        if (pages >= _owners.Length)
         {
-            Array.Resize(ref _pages, pages + (pages / 2));
+            ResizeTable(pages + (pages / 2));
         }
 
         for (int page = (int)(Math.Min(length, _length) / PerPage); page < pages; page++)
         {
-            ResizePage(ref _pages[page], Share(_length, page), Share(length, page));
+            ResizePage(page, Share(_length, page), Share(length, page));
         }
 
         _length = length;
@@ -76,22 +86,33 @@ internal struct PagedArray<T>(MemoryBudget memory)
 
     private static int Share(long length, int page) => (int)Math.Clamp(length - ((long)page * PerPage), 0, PerPage);
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static ref T First(in MemoryBudget.Page page, nuint skip = 0) =>
-        ref Unsafe.Add(ref Unsafe.As<byte, T>(ref Unsafe.Add(ref MemoryMarshal.GetArrayDataReference(page.Bytes), page.Start)), skip);
+    private void ResizeTable(int pages)
+    {
+        int before = Math.Max(0, _owners.Length - 1);
+        var owners = new byte[pages + 1][];
+        Array.Copy(_owners, owners, before);
+        owners[pages] = GC.AllocateUninitializedArray<byte>(Math.Max(1, pages) * sizeof(T*), pinned: true);
+        var origins = (T**)Unsafe.AsPointer(ref owners[pages][0]);
+        new Span<nint>(_origins, before).CopyTo(new(origins, pages));
+        _origins = origins;
+        _owners = owners;
+    }
 
-    private readonly void ResizePage(ref MemoryBudget.Page page, int from, int to)
+    private readonly void ResizePage(int page, int from, int to)
     {
         if (from == to)
         {
             return;
         }
 
-        MemoryBudget.Page old = page;
-        page = to == 0 ? default : memory.NewPage(to == PerPage ? MemoryBudget.PageBytes : to * Unsafe.SizeOf<T>());
-        if (from > 0 && to > 0)
+        (byte[] old, long first) = (_owners[page], (long)page * PerPage);
+        _owners[page] = [];
+        if (to > 0)
         {
-            MemoryMarshal.CreateSpan(ref First(old), Math.Min(from, to)).CopyTo(MemoryMarshal.CreateSpan(ref First(page), to));
+            _owners[page] = memory.NewPage(to == PerPage ? MemoryBudget.PageBytes : to * sizeof(T));
+            var start = (T*)MemoryBudget.StartOf(_owners[page]);
+            new Span<T>(_origins[page] + first, Math.Min(from, to)).CopyTo(new(start, to));
+            _origins[page] = start - first;
         }
 
         if (from > 0)
