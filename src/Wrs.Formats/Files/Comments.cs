@@ -12,7 +12,8 @@ internal static class Comments
 
     /// <summary>Whether text starts with what a spreadsheet saves for a formula that failed.</summary>
     public static bool IsSpreadsheetError(ReadOnlySpan<byte> text) => text is [(byte)'#', ..]
-        && (text.StartsWith("#N/A"u8) || text.StartsWith("#REF!"u8) || text.StartsWith("#VALUE!"u8) || text.StartsWith("#DIV/0!"u8) || text.StartsWith("#NAME?"u8) || text.StartsWith("#NUM!"u8));
+        && (text.StartsWith("#N/A"u8) || text.StartsWith("#REF!"u8) || text.StartsWith("#VALUE!"u8)
+            || text.StartsWith("#DIV/0!"u8) || text.StartsWith("#NAME?"u8) || text.StartsWith("#NUM!"u8));
 
     /// <summary>Whether a word follows the mark directly, as in a hashtag, so that the line might be a row after all.</summary>
     public static bool MayBeId(ReadOnlySpan<byte> line) =>

@@ -15,7 +15,7 @@ internal static partial class FormatDetector
             : content.Length > 0 && JsonStart().IsMatch(content[0]) ? EdgeFileFormat.Jsonl
             : content.Any(PajekStart().IsMatch) ? EdgeFileFormat.Pajek
             : banner.Format;
-        if (format is EdgeFileFormat.Auto && Foreign(content, sample) is { } cause)
+        if (format is EdgeFileFormat.Auto && Foreign(content) is { } cause)
         {
             throw file.Refuse(cause);
         }
@@ -27,25 +27,21 @@ internal static partial class FormatDetector
 
         return format switch
         {
-            EdgeFileFormat.Jsonl => new JsonLinesParser(file, indented: content is ["[" or ['{', .., ',' or '[' or '{'] or "{" or ['[', .., not ']'], ..]),
-            EdgeFileFormat.Pajek when file.Options.Fields != new FieldNames() => throw file.Refuse("a Pajek file has no columns to choose. Leave out --source, --target and --op."),
+            EdgeFileFormat.Jsonl =>
+                new JsonLinesParser(file, indented: content is ["[" or ['{', .., ',' or '[' or '{'] or "{" or ['[', .., not ']'], ..]),
+            EdgeFileFormat.Pajek when file.Options.Fields != new FieldNames() =>
+                throw file.Refuse("a Pajek file has no columns to choose. Leave out --source, --target and --op."),
             EdgeFileFormat.Pajek => new PajekParser(file),
             _ => new TableParser(new TableDetector(new TableSample(sample, whole, format, file.Options.Fields), banner, format, file).Detect(), lines, file),
         };
     }
 
     // Each of these would otherwise pass for an edge list with odd names in it.
-    private static string? Foreign(string[] content, List<SampleLine> sample)
-    {
-        if (content is ["version https://git-lfs.github.com/spec/v1", ..])
-        {
-            return "it is a Git LFS pointer, not the data. Run git lfs pull.";
-        }
-
-        Match match = ForeignStart().Match(string.Join('\n', content));
-        string? name = match.Groups.Values.Skip(1).FirstOrDefault(group => group.Success)?.Name ?? (sample is [{ Text: [(byte)'%', (byte)'P', (byte)'D', (byte)'F', (byte)'-', ..] }, ..] ? "PDF" : null);
-        return name is null ? null : $"it looks like {name}, which wrs does not read. Export the edges as CSV, or pass --format if it is an edge list.";
-    }
+    private static string? Foreign(string[] content) =>
+        content is ["version https://git-lfs.github.com/spec/v1", ..] ? "it is a Git LFS pointer, not the data. Run git lfs pull."
+        : ForeignStart().Match(string.Join('\n', content)).Groups.Values.Skip(1).FirstOrDefault(group => group.Success) is { } form
+            ? $"it looks like {form.Name}, which wrs does not read. Export the edges as CSV, or pass --format if it is an edge list."
+        : null;
 
     [GeneratedRegex("""^(\{\s*("|$)|\[\s*([\[{"]|-?\d+\s*,|$))""")]
     private static partial Regex JsonStart();
@@ -54,7 +50,15 @@ internal static partial class FormatDetector
     private static partial Regex PajekStart();
 
     [GeneratedRegex(
-        """\A(?<HTML><(!doctype\shtml|html))|\A(?<XML><(\?xml|!--|graphml|gexf))|^(?<GML>graph\s*\[)|\A(?<DOT>(strict\s+)?(di)?graph(\s\S+)?\s*\{(?!'|\}))|\A(?<GDF>nodedef>)|\A(?<UCINET>dl[\s,]+n[rcm]?\s*=)|^(?<DIMACS>p\s[a-z]+\s+\d+\s+\d+$)""",
-        RegexOptions.IgnoreCase | RegexOptions.Multiline | RegexOptions.ExplicitCapture)]
+        """
+          \A(?<HTML> <(!doctype\shtml|html) )
+        | \A(?<XML> <(\?xml|!--|graphml|gexf) )
+        |  ^(?<GML> graph\s*\[ )
+        | \A(?<DOT> (strict\s+)?(di)?graph(\s\S+)?\s*\{(?!'|\}) )
+        | \A(?<GDF> nodedef> )
+        | \A(?<UCINET> dl[\s,]+n[rcm]?\s*= )
+        |  ^(?<DIMACS> p\s[a-z]+\s+\d+\s+\d+$ )
+        """,
+        RegexOptions.IgnoreCase | RegexOptions.Multiline | RegexOptions.ExplicitCapture | RegexOptions.IgnorePatternWhitespace)]
     private static partial Regex ForeignStart();
 }

@@ -76,7 +76,8 @@ internal sealed class PajekParser(FileContext file) : LineParser
         }
     }
 
-    private static bool TryNumber(ReadOnlySpan<byte> text, out long number) => Utf8Parser.TryParse(text, out number, out int used) && used == text.Length;
+    private static bool TryNumber(ReadOnlySpan<byte> text, out long number) =>
+        Utf8Parser.TryParse(text, out number, out int used) && used == text.Length;
 
     private void BeginSection(string keyword)
     {
@@ -129,7 +130,8 @@ internal sealed class PajekParser(FileContext file) : LineParser
     {
         if (_section == Section.Matrix && _cell != MatrixRows * MatrixColumns)
         {
-            throw file.Refuse(file.Line, $"the matrix ends after {_cell} of its {MatrixRows} by {MatrixColumns} values. Check that the file is whole.");
+            throw file.Refuse(file.Line, $"the matrix ends after {_cell} of its {MatrixRows} by {MatrixColumns} values. "
+                + "Check that the file is whole.");
         }
 
         _cell = 0;
@@ -211,7 +213,8 @@ internal sealed class PajekParser(FileContext file) : LineParser
         {
             if (_cell >= MatrixRows * MatrixColumns || !double.TryParse(_fields[index], CultureInfo.InvariantCulture, out double value))
             {
-                throw file.Refuse(file.Line, $"'{SafeText.Show(_fields[index])}' is no value of a {MatrixRows} by {MatrixColumns} matrix. Correct the line.");
+                throw file.Refuse(file.Line, $"'{SafeText.Show(_fields[index])}' is no value of a {MatrixRows} by {MatrixColumns} matrix. "
+                    + "Correct the line.");
             }
 
             if (value != 0)
@@ -223,5 +226,6 @@ internal sealed class PajekParser(FileContext file) : LineParser
         return null;
     }
 
-    private NodeId Id(long vertex) => _labelsAreIds && _labels.TryGetValue(vertex, out byte[]? label) ? NodeId.FromUtf8(label) : NodeId.FromNumber(vertex);
+    private NodeId Id(long vertex) =>
+        _labelsAreIds && _labels.TryGetValue(vertex, out byte[]? label) ? NodeId.FromUtf8(label) : NodeId.FromNumber(vertex);
 }

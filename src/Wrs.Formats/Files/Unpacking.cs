@@ -38,18 +38,22 @@ internal static class Unpacking
         return Encoding.CreateTranscodingStream(stream, strict, Encoding.UTF8);
     }
 
-    private static string? Container(ReadOnlySpan<byte> head, bool mayHoldZeros) => head switch
+    private static string? Container(ReadOnlySpan<byte> head, bool mayHoldZeros) => Encoding.Latin1.GetString(head) switch
     {
-        [(byte)'P', (byte)'K', 3, 4, ..] => "it is a zip archive or a workbook. Unpack the archive, or save the sheet as CSV.",
-        [0xD0, 0xCF, 0x11, 0xE0, ..] => "it is an Excel workbook. Save the sheet as CSV.",
-        [(byte)'B', (byte)'Z', (byte)'h', _, (byte)'1', (byte)'A', (byte)'Y', ..] => "it is packed with bzip2. Pipe it through bzcat (tar -xjf for a .tar.bz2), and name - as the file.",
-        [0xFD, (byte)'7', (byte)'z', ..] => "it is packed with xz. Pipe it through xzcat, and name - as the file.",
-        [0x28, 0xB5, 0x2F, 0xFD, ..] => "it is packed with zstd. Pipe it through zstdcat, and name - as the file.",
-        [(byte)'P', (byte)'A', (byte)'R', (byte)'1', 0x15, ..] => "it is a Parquet file. Export it as CSV.",
-        { Length: > 262 } when head[257..].StartsWith("ustar"u8) && head.Contains((byte)0) => "it is a tar archive. Unpack it, and name the edge file inside.",
-        _ when !mayHoldZeros && head.ToArray().Count(value => value is < 9 or (> 13 and < 26)) >= Math.Max(4, head.Length / 32) => "it is binary, not text. Export the edges as CSV.",
+        ['P', 'K', '\x03', '\x04', ..] => "it is a zip archive or a workbook. Unpack the archive, or save the sheet as CSV.",
+        ['\xD0', '\xCF', '\x11', '\xE0', ..] => "it is an Excel workbook. Save the sheet as CSV.",
+        ['B', 'Z', 'h', _, '1', 'A', 'Y', ..] => "it is packed with bzip2. Pipe it through bzcat, and name - as the file; or unpack it if it is a .tar.bz2.",
+        ['\xFD', '7', 'z', ..] => "it is packed with xz. Pipe it through xzcat, and name - as the file.",
+        ['\x28', '\xB5', '\x2F', '\xFD', ..] => "it is packed with zstd. Pipe it through zstdcat, and name - as the file.",
+        ['P', 'A', 'R', '1', '\x15', ..] => "it is a Parquet file. Export it as CSV.",
+        { Length: > 262 } text when text[256..262] == "\0ustar" => "it is a tar archive. Unpack it, and name the edge file inside.",
+        var text when text.StartsWith("%PDF-", StringComparison.Ordinal) || (!mayHoldZeros && IsBinary(text)) =>
+            "it is binary, not text. Export the edges as CSV.",
         _ => null,
     };
+
+    // A stray NUL or two is not enough: fixed-width exports leave those.
+    private static bool IsBinary(string head) => head.Count(letter => letter is < '\t' or (> '\r' and < '\x1A')) >= Math.Max(4, head.Length / 32);
 
     /// <summary>A stream whose first bytes can be seen before they are read, even from a pipe.</summary>
     private sealed class PeekedStream : Stream

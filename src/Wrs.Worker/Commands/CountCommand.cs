@@ -18,7 +18,9 @@ internal sealed class CountCommand : SettingsCommand
     {
         (TriangleCounterOptions options, EdgeFileOptions fileOptions) = (given.Counter(), given.File());
         (bool json, int? top, string? local) = (given.Get(SettingTable.Json), given.Get(SettingTable.Top), given.Get(SettingTable.Local));
-        string[] paths = parsed.GetValue(_files) is [_, ..] named ? named : throw new UsageException("wrs count needs a file, or - for standard input.");
+        string[] paths = parsed.GetValue(_files) is [_, ..] named
+            ? named
+            : throw new UsageException("wrs count needs a file, or - for standard input.");
         if (local is not (null or "-"))
         {
             CheckWritable(local, paths);
@@ -82,7 +84,8 @@ internal sealed class CountCommand : SettingsCommand
             // To open and close a named pipe would end it for its reader. Such a file has no length.
             if (!existed || new FileInfo(RealPath(path)) is { Exists: true, Length: > 0 })
             {
-                File.Open(path, new FileStreamOptions { Mode = FileMode.OpenOrCreate, Access = FileAccess.Write, Options = existed ? FileOptions.None : FileOptions.DeleteOnClose }).Dispose();
+                FileOptions tidy = existed ? FileOptions.None : FileOptions.DeleteOnClose;
+                File.Open(path, new FileStreamOptions { Mode = FileMode.OpenOrCreate, Access = FileAccess.Write, Options = tidy }).Dispose();
             }
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)

@@ -12,16 +12,22 @@ internal static class CountReport
     public static void WriteJson(TextWriter output, GraphEstimate estimate, IReadOnlyList<NodeEstimate>? top)
     {
         string record = Encoding.UTF8.GetString(new GlobalRecord(estimate).ToJson());
-        output.WriteLine(top is null ? record : $"{record[..^1]},\"top\":[{string.Join(',', top.Select(node => Encoding.UTF8.GetString(new NodeRecord(node).ToJson())))}]}}");
+        string nodes = string.Join(',', (top ?? []).Select(node => Encoding.UTF8.GetString(new NodeRecord(node).ToJson())));
+        output.WriteLine(top is null ? record : $"{record[..^1]},\"top\":[{nodes}]}}");
     }
 
     public static void WriteText(TextWriter output, GraphEstimate estimate, CounterStatistics statistics, IReadOnlyList<NodeEstimate>? top)
     {
         const string Unknown = "unknown at this --memory";
-        (long Count, string Kind)[] kinds = [(statistics.Removed, "removals"), (statistics.Repeated, "repeats"), (statistics.Absent, "removals of absent edges"), (statistics.SelfLoops, "self-loops")];
+        (long Count, string Kind)[] kinds =
+        [
+            (statistics.Removed, "removals"), (statistics.Repeated, "repeats"),
+            (statistics.Absent, "removals of absent edges"), (statistics.SelfLoops, "self-loops"),
+        ];
         string events = string.Join(", ", kinds.Where(kind => kind.Count > 0).Select(kind => $"{kind.Kind}: {kind.Count:N0}"));
         string size = estimate.MemoryBytes < 1 << 20 ? $"{estimate.MemoryBytes / 1024.0:N0} KiB" : $"{estimate.MemoryBytes / (1024.0 * 1024):N1} MiB";
-        output.WriteLine($"triangles     {estimate.Triangles:N0} ({(estimate.Exact ? "exact" : $"estimated; 95% interval {estimate.Low:N0} to {estimate.High:N0}")})");
+        string certainty = estimate.Exact ? "exact" : $"estimated; 95% interval {estimate.Low:N0} to {estimate.High:N0}";
+        output.WriteLine($"triangles     {estimate.Triangles:N0} ({certainty})");
         output.WriteLine($"edges         {estimate.Edges:N0}");
         output.WriteLine($"nodes         {(estimate.Nodes is { } nodes ? $"{nodes:N0}" : Unknown)}");
         output.WriteLine($"wedges        {(estimate.Wedges is { } wedges ? $"{wedges:N0}" : Unknown)}");
@@ -34,7 +40,8 @@ internal static class CountReport
             output.WriteLine($"{"triangles",14}  {"degree",10}  clustering  node");
             foreach (NodeEstimate node in top)
             {
-                output.WriteLine($"{node.Triangles,14:N0}  {node.Degree,10:N0}  {node.Clustering,10:F4}  {SafeText.Show(node.Node, 8 * NodeId.MaxBytes)}{(node.Partial ? "  (partial)" : "")}");
+                string name = SafeText.Show(node.Node, int.MaxValue) + (node.Partial ? "  (partial)" : "");
+                output.WriteLine($"{node.Triangles,14:N0}  {node.Degree,10:N0}  {node.Clustering,10:F4}  {name}");
             }
         }
     }

@@ -14,10 +14,12 @@ internal sealed class DemoCommand : SettingsCommand
         [SettingTable.LogLevel] = "warning",
     };
 
-    private readonly Argument<string?> _file = new("file") { Description = "An edge file to feed in, instead of a generated graph.", Arity = ArgumentArity.ZeroOrOne };
+    private readonly Argument<string?> _file =
+        new("file") { Description = "An edge file to feed in, instead of a generated graph.", Arity = ArgumentArity.ZeroOrOne };
 
     public DemoCommand()
-        : base("demo", "Run the worker with a feed on an embedded mock broker. There is nothing to install.", SettingTable.ForDemo, Defaults) => Arguments.Add(_file);
+        : base("demo", "Run the worker with a feed on an embedded mock broker. There is nothing to install.", SettingTable.ForDemo, Defaults) =>
+        Arguments.Add(_file);
 
     protected override int Run(ParseResult parsed, GivenSettings given, Surroundings surroundings)
     {

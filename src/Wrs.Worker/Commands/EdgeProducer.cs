@@ -70,7 +70,8 @@ internal sealed class EdgeProducer : IDisposable
         }
         else if (topic.Error.IsError && topic.Error.Code != ErrorCode.LeaderNotAvailable)
         {
-            throw new StopException($"Cannot use the topic {_topic.Topic}: {topic.Error.Reason}. Check its name, and that this user may describe and write it.");
+            throw new StopException($"Cannot use the topic {_topic.Topic}: {topic.Error.Reason}. "
+                + "Check its name, and that this user may describe and write it.");
         }
         else if (partitions is not null && partitions != topic.Partitions.Count)
         {
@@ -127,7 +128,8 @@ internal sealed class EdgeProducer : IDisposable
         catch (KafkaException error)
         {
             string cause = (error as CreateTopicsException)?.Results[0].Error.Reason ?? error.Error.Reason;
-            throw new StopException($"The topic {_topic.Topic} does not exist and cannot be created: {cause.TrimEnd('.')}. Create it, or check --topic.");
+            throw new StopException($"The topic {_topic.Topic} does not exist and cannot be created: {cause.TrimEnd('.')}. "
+                + "Create it, or check --topic.");
         }
 
         // The client would otherwise hold events back until its next routine look at the cluster.
@@ -193,8 +195,10 @@ internal sealed class EdgeProducer : IDisposable
     {
         if (_failure is { } error)
         {
-            throw new StopException($"Sending to {_topic.Topic} failed after {Interlocked.Read(ref _delivered):N0} events had arrived: {SafeText.Show(error.Reason, 300)}. "
-                + "Check that the brokers are up and that this user may write the topic, then send the file again; a job with --repeats ignore counts each edge once.");
+            throw new StopException(
+                $"Sending to {_topic.Topic} failed after {Interlocked.Read(ref _delivered):N0} events had arrived: {SafeText.Show(error.Reason, 300)}. "
+                + "Check that the brokers are up and that this user may write the topic. "
+                + "Then send the file again: a job with --repeats ignore counts each edge once.");
         }
     }
 }

@@ -20,11 +20,13 @@ internal static class NodeCsv
         // Quotes can hold a line break. Nothing can hold an escape sequence, so it is spelled out.
         if (id.Any(char.IsControl))
         {
-            id = string.Concat(id.Select(letter => char.IsControl(letter) && (toTerminal || letter is not ('\t' or '\n')) ? SafeText.Show($"{letter}") : $"{letter}"));
+            bool IsKept(char letter) => !char.IsControl(letter) || (!toTerminal && letter is '\t' or '\n');
+            id = string.Concat(id.Select(letter => IsKept(letter) ? $"{letter}" : SafeText.Show($"{letter}")));
         }
 
         // An id that has the apostrophe already gets another, so that taking one off always gives the id back.
-        if (id.AsSpan().TrimStart('\'').TrimStart() is ['=' or '+' or '-' or '@', ..] && !(id[0] == '-' && long.TryParse(id, CultureInfo.InvariantCulture, out _)))
+        if (id.AsSpan().TrimStart('\'').TrimStart() is ['=' or '+' or '-' or '@', ..]
+            && !(id[0] == '-' && long.TryParse(id, CultureInfo.InvariantCulture, out _)))
         {
             id = "'" + id;
         }

@@ -48,7 +48,9 @@ internal abstract class SettingsCommand : Command
 
     private Option FlagOf(Setting setting)
     {
-        string help = (_ownDefaults.GetValueOrDefault(setting) ?? setting.Default) is { } byDefault ? $"{setting.Help} [default: {byDefault}]" : setting.Help;
+        string help = (_ownDefaults.GetValueOrDefault(setting) ?? setting.Default) is { } byDefault
+            ? $"{setting.Help} [default: {byDefault}]"
+            : setting.Help;
         return setting.Shape == SettingShape.Switch
             ? new Option<bool>(setting.Flag) { Description = help }
             : new Option<string[]>(setting.Flag) { Description = help, HelpName = setting.ValueName };

@@ -21,7 +21,9 @@ internal static class StateCommands
     }
 
     private sealed class Export() : SettingsCommand(
-        "export", "Print every node's figures as CSV, or with --json the global and node records as JSON Lines. Safe while the job runs.", [.. SettingTable.ForState, SettingTable.Json])
+        "export",
+        "Print every node's figures as CSV, or with --json the global and node records as JSON Lines. Safe while the job runs.",
+        [.. SettingTable.ForState, SettingTable.Json])
     {
         protected override int Run(ParseResult parsed, GivenSettings given, Surroundings surroundings)
         {

@@ -32,7 +32,8 @@ internal static class AppSettingsFile
         catch (JsonException error)
         {
             // The parser's own message quotes the text, which may be a password.
-            throw new UsageException($"{Name} is not valid JSON at line {error.LineNumber + 1}, column {error.BytePositionInLine + 1}. Correct it there.");
+            throw new UsageException($"{Name} is not valid JSON at line {error.LineNumber + 1}, column {error.BytePositionInLine + 1}. "
+                + "Correct it there.");
         }
         catch (InvalidOperationException)
         {
@@ -101,7 +102,8 @@ internal static class AppSettingsFile
         _ => value.GetRawText(),
     };
 
-    private static UsageException Unknown(string name, string origin) => new($"{origin} is not a setting. " + (Spelling.Nearest(name, SettingTable.All) is { } nearest
+    private static UsageException Unknown(string name, string origin) =>
+        new($"{origin} is not a setting. " + (Spelling.Nearest(name, SettingTable.All) is { } nearest
         ? $"Did you mean {nearest.Key}?"
         : "Remove it, or see wrs run --help. librdkafka properties go under X."));
 }

@@ -38,7 +38,7 @@ internal static partial class EnvironmentSettings
     private static UsageException Unknown(string name, string shown)
     {
         string rest = name[Prefix.Length..];
-        string suggestion = KafkaProperties.WellKnown.Any(property => Spelling.Same(property, rest)) && !Spelling.Same(rest, "bootstrap.servers")
+        string suggestion = KafkaProperties.Spelt(rest) is not null
             ? $" Did you mean {PropertyPrefix}{rest}?"
             : Spelling.Nearest(rest, SettingTable.All) is { } nearest ? $" Did you mean {nearest.Variable}?" : " Unset it, or see wrs run --help.";
         return new($"The environment variable {shown} is not a setting.{suggestion}");

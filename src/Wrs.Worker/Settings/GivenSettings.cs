@@ -23,7 +23,14 @@ internal sealed class GivenSettings(Setting[] taken, SettingLayer flags, Setting
 
     public TriangleCounterOptions Counter()
     {
-        var options = new TriangleCounterOptions { MemoryBytes = Get(Memory), SampleSize = Get(SampleSize), Alpha = Get(Alpha), Seed = Get(Seed), Repeats = Get(Repeats) };
+        var options = new TriangleCounterOptions
+        {
+            MemoryBytes = Get(Memory),
+            SampleSize = Get(SampleSize),
+            Alpha = Get(Alpha),
+            Seed = Get(Seed),
+            Repeats = Get(Repeats),
+        };
         try
         {
             TriangleCounter.Validate(options);
@@ -120,7 +127,9 @@ internal sealed class GivenSettings(Setting[] taken, SettingLayer flags, Setting
     {
         var fields = new FieldNames(Get(Source), Get(Target), Get(Operation));
         string[] named = [.. new[] { fields.Source, fields.Target, fields.Operation }.OfType<string>()];
-        return named.Distinct().Count() == named.Length ? fields : throw new UsageException("Two of --source, --target and --op name the same field. Give each its own.");
+        return named.Distinct().Count() == named.Length
+            ? fields
+            : throw new UsageException("Two of --source, --target and --op name the same field. Give each its own.");
     }
 
     private RegistrySettings? Registry()
@@ -129,7 +138,9 @@ internal sealed class GivenSettings(Setting[] taken, SettingLayer flags, Setting
         string? caFile = Get(SchemaRegistryCa);
         if (Get(SchemaRegistry) is not { } urls)
         {
-            return (credentials ?? caFile) is null ? null : throw new UsageException("--schema-registry-auth and --schema-registry-ca need --schema-registry. Set it, or remove them.");
+            return (credentials ?? caFile) is null
+                ? null
+                : throw new UsageException("--schema-registry-auth and --schema-registry-ca need --schema-registry. Set it, or remove them.");
         }
 
         if (caFile is not null && !SettingsFile.Read(caFile).Contains("-----BEGIN CERTIFICATE-----", StringComparison.Ordinal))

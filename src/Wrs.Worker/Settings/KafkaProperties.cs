@@ -29,6 +29,9 @@ internal static class KafkaProperties
     /// <summary>The properties that the .NET client names, for suggestions. librdkafka knows a few more.</summary>
     public static IEnumerable<string> WellKnown => Common.Concat(ForConsumers).Concat(ForProducers);
 
+    /// <summary>The well-known property that a mistaken flag or variable spells. The brokers have a setting of their own.</summary>
+    public static string? Spelt(string name) => WellKnown.FirstOrDefault(property => property != "bootstrap.servers" && Spelling.Same(property, name));
+
     /// <summary>Lays the brokers and the user's properties over a client's defaults.</summary>
     public static void Apply(KafkaSettings settings, ClientConfig config)
     {
@@ -50,7 +53,8 @@ internal static class KafkaProperties
     {
         const string Prefix = "topic.";
         name = name.Trim().ToLowerInvariant();
-        while (name.StartsWith(Prefix, StringComparison.Ordinal) && !name.StartsWith("topic.metadata.", StringComparison.Ordinal) && name != "topic.blacklist")
+        while (name.StartsWith(Prefix, StringComparison.Ordinal) && !name.StartsWith("topic.metadata.", StringComparison.Ordinal)
+            && name != "topic.blacklist")
         {
             name = name[Prefix.Length..];
         }

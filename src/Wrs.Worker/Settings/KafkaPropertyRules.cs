@@ -54,7 +54,8 @@ internal static class KafkaPropertyRules
 
         foreach (var (name, value) in merged)
         {
-            var rule = Array.Find(Reserved, rule => rule.Name.EndsWith('.') ? name.StartsWith(rule.Name, StringComparison.Ordinal) : name == rule.Name);
+            var rule =
+                Array.Find(Reserved, rule => rule.Name.EndsWith('.') ? name.StartsWith(rule.Name, StringComparison.Ordinal) : name == rule.Name);
             if (rule.Name is null)
             {
                 CheckWithLibrary(name, value);
@@ -102,11 +103,13 @@ internal static class KafkaPropertyRules
         {
             string cause = settings.Properties.Where(property => IsSecret(property.Key) && property.Value.Length > 0)
                 .Aggregate(error.Message, (message, property) => message.Replace(property.Value, "..."));
-            throw new UsageException($"The Kafka properties do not work: {cause.ReplaceLineEndings(" ").TrimEnd('.')}. Correct them in -X, WRS_X_* or --kafka-config.");
+            throw new UsageException($"The Kafka properties do not work: {cause.ReplaceLineEndings(" ").TrimEnd('.')}. "
+                + "Correct them in -X, WRS_X_* or --kafka-config.");
         }
     }
 
-    private static bool IsSecret(string name) => name.Split('.')[^1] is "password" or "secret" or "passphrase" or "pem" or "config" or "url" or "cmd" or "extensions";
+    private static bool IsSecret(string name) =>
+        name.Split('.')[^1] is "password" or "secret" or "passphrase" or "pem" or "config" or "url" or "cmd" or "extensions";
 
     // The client sets properties in order and stops at the first that librdkafka refuses. With a last one
     // that is sure to be refused, we learn of the first without a client ever starting.
@@ -143,7 +146,8 @@ internal static class KafkaPropertyRules
             // A piece of a password or of a PEM key can land where a name belongs.
             string? nearest = Spelling.Nearest(name, KafkaProperties.WellKnown);
             bool isName = name.Contains('.') && name.All(letter => char.IsAsciiLetter(letter) || letter is '.' or '_');
-            return $"{(isName ? SafeText.Show(name) : "The name")} ({value.Origin}) is not a librdkafka property. {(nearest is null ? "Remove it." : $"Did you mean {nearest}?")}";
+            return $"{(isName ? SafeText.Show(name) : "The name")} ({value.Origin}) is not a librdkafka property. "
+                + (nearest is null ? "Remove it." : $"Did you mean {nearest}?");
         }
 
         int range = libraryMessage.IndexOf("allowed range ", StringComparison.Ordinal);

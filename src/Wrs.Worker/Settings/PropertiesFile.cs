@@ -26,7 +26,8 @@ internal static class PropertiesFile
             int separator = line.AsSpan().IndexOfAny('=', ':');
             if (separator <= 0)
             {
-                throw new UsageException($"There is no key=value on {origin}. Write one property a line; a line that ends in \\ goes on in the next.");
+                throw new UsageException($"There is no key=value on {origin}. "
+                    + "Write one property a line; a line that ends in \\ goes on in the next.");
             }
 
             properties.Add((line[..separator], new(SettingsFile.Checked(line[(separator + 1)..].Trim(), "The value on " + origin), origin)));

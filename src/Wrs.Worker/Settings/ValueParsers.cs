@@ -14,13 +14,15 @@ internal static class ValueParsers
 
     private static readonly CultureInfo Invariant = CultureInfo.InvariantCulture;
 
-    private static readonly string[] TimeFormats = ["yyyy-MM-dd", "yyyy-MM-dd'T'HH:mmK", "yyyy-MM-dd'T'HH:mm:ss.FFFFFFFK", "yyyy-MM-dd HH:mmK", "yyyy-MM-dd HH:mm:ss.FFFFFFFK"];
+    private static readonly string[] TimeFormats =
+        ["yyyy-MM-dd", "yyyy-MM-dd'T'HH:mmK", "yyyy-MM-dd'T'HH:mm:ss.FFFFFFFK", "yyyy-MM-dd HH:mmK", "yyyy-MM-dd HH:mm:ss.FFFFFFFK"];
 
     public static string Text(string text) => text.Length > 0 ? text : throw new FormatException("a value that is not empty");
 
     // A decimal holds any 64-bit integer exactly, and lets 1e6 and 1000.0 through: Helm and JSON writers print those.
     public static long Whole(string text, long least, long most) =>
-        decimal.TryParse(text.Replace("_", ""), NumberStyles.Float, Invariant, out decimal value) && decimal.IsInteger(value) && value >= least && value <= most && !LooksGrouped(text)
+        decimal.TryParse(text.Replace("_", ""), NumberStyles.Float, Invariant, out decimal value) && decimal.IsInteger(value) && value >= least
+            && value <= most && !LooksGrouped(text)
             ? (long)value
             : throw new FormatException(least == long.MinValue ? "a whole number of up to 64 bits" : $"a whole number from {least} to {most}, without separators");
 
@@ -64,19 +66,24 @@ internal static class ValueParsers
             "" when text.Count(':') == 2 && TimeSpan.TryParse(text, Invariant, out TimeSpan span) => span.TotalMilliseconds,
             _ => double.NaN,
         };
-        return milliseconds is >= 1 and <= 7 * 86_400_000 ? TimeSpan.FromMilliseconds(milliseconds) : throw new FormatException("a time from 1ms to 7d with its unit, such as 500ms, 10s or 5m");
+        return milliseconds is >= 1 and <= 7 * 86_400_000
+            ? TimeSpan.FromMilliseconds(milliseconds)
+            : throw new FormatException("a time from 1ms to 7d with its unit, such as 500ms, 10s or 5m");
     }
 
     public static StartPosition Start(string text) => text.ToLowerInvariant() switch
     {
         "earliest" => new(),
         "latest" => new(Latest: true),
-        _ when DateTimeOffset.TryParseExact(text, TimeFormats, Invariant, DateTimeStyles.AssumeUniversal, out DateTimeOffset time) && time >= DateTimeOffset.UnixEpoch => new(Time: time),
+        _ when DateTimeOffset.TryParseExact(text, TimeFormats, Invariant, DateTimeStyles.AssumeUniversal, out DateTimeOffset time)
+            && time >= DateTimeOffset.UnixEpoch => new(Time: time),
         _ => throw new FormatException("earliest, latest, or a time such as 2026-01-05T10:00:00Z"),
     };
 
     public static int ShardCount(string text) =>
-        int.TryParse(text, Invariant, out int shards) && shards is 1 or 4 or 10 or 20 or 35 or 56 ? shards : throw new FormatException("1, 4, 10, 20, 35 or 56");
+        int.TryParse(text, Invariant, out int shards) && shards is 1 or 4 or 10 or 20 or 35 or 56
+            ? shards
+            : throw new FormatException("1, 4, 10, 20, 35 or 56");
 
     public static LogLevel Level(string text) => text.ToLowerInvariant() switch
     {
@@ -90,7 +97,9 @@ internal static class ValueParsers
 
     public static T OneOf<T>(string text)
         where T : struct, Enum =>
-        Array.Find(Enum.GetNames<T>(), name => Spelling.Same(name, text)) is { } found ? Enum.Parse<T>(found) : throw new FormatException($"one of {string.Join(", ", WordsOf<T>())}");
+        Array.Find(Enum.GetNames<T>(), name => Spelling.Same(name, text)) is { } found
+            ? Enum.Parse<T>(found)
+            : throw new FormatException($"one of {string.Join(", ", WordsOf<T>())}");
 
     public static string TopicName(string text) => KafkaName(text, MaxTopicLength);
 
@@ -105,7 +114,9 @@ internal static class ValueParsers
             : throw new FormatException("host:port, or several with commas between them");
 
     public static Uri[] RegistryUrls(string text) =>
-        [.. Text(text).Split(',').Select(item => Uri.TryCreate(item.Trim(), UriKind.Absolute, out Uri? url) && url.Scheme is "http" or "https" ? url : throw new FormatException("an http:// or https:// address"))];
+        Array.ConvertAll(text.Split(','), item => Uri.TryCreate(item.Trim(), UriKind.Absolute, out Uri? url) && url.Scheme is "http" or "https"
+            ? url
+            : throw new FormatException("an http:// or https:// address"));
 
     public static string Credentials(string text) => text.IndexOf(':') > 0 ? text : throw new FormatException("user:password");
 
@@ -120,7 +131,9 @@ internal static class ValueParsers
         try
         {
             string number = text.StartsWith("cp", StringComparison.OrdinalIgnoreCase) ? text[2..] : text;
-            return int.TryParse(number, Invariant, out int page) ? Encoding.GetEncoding(page) : Encoding.GetEncoding(text.ToLowerInvariant() is "utf8" ? "utf-8" : text);
+            return int.TryParse(number, Invariant, out int page)
+                ? Encoding.GetEncoding(page)
+                : Encoding.GetEncoding(text.ToLowerInvariant() is "utf8" ? "utf-8" : text);
         }
         catch (Exception error) when (error is ArgumentException or NotSupportedException)
         {
@@ -136,10 +149,12 @@ internal static class ValueParsers
     private static double Number(string text) =>
         double.TryParse(text.Replace("_", ""), NumberStyles.Float, Invariant, out double value) && double.IsFinite(value) ? value : double.NaN;
 
-    private static string[] Items(string text, params char[] separators) => text.Split(separators, StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries);
+    private static string[] Items(string text, params char[] separators) =>
+        text.Split(separators, StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries);
 
     private static string KafkaName(string text, int maxLength) =>
-        text.Length <= maxLength && text is not ("" or "." or "..") && text.All(letter => char.IsAsciiLetterOrDigit(letter) || letter is '.' or '_' or '-')
+        text.Length <= maxLength && text is not ("" or "." or "..")
+            && text.All(letter => char.IsAsciiLetterOrDigit(letter) || letter is '.' or '_' or '-')
             ? text
             : throw new FormatException($"a name of 1 to {maxLength} letters, digits, '.', '_' and '-'");
 
@@ -152,5 +167,6 @@ internal static class ValueParsers
     }
 
     private static bool IsListenUrl(string text) =>
-        Uri.TryCreate(text.Replace("//*", "//0.0.0.0").Replace("//+", "//0.0.0.0"), UriKind.Absolute, out Uri? url) && url is { Scheme: "http", UserInfo: "", PathAndQuery: "/" };
+        Uri.TryCreate(text.Replace("//*", "//0.0.0.0").Replace("//+", "//0.0.0.0"), UriKind.Absolute, out Uri? url)
+            && url is { Scheme: "http", UserInfo: "", PathAndQuery: "/" };
 }

@@ -8,7 +8,9 @@ namespace Wrs.Tests.Unit.Files;
 public sealed class DoubtfulFileTests
 {
     [Theory]
-    [InlineData("1 2 1\n2 3 -1\n", "1>2 2>3", "line 2: the -1 in column 3 is read as a weight")]
+    [InlineData("1 2 1\n2 3 -1\n", "1>2 2>3", "line 2: the edge is added, whatever '-1' in column 3 means. If it means remove, pass --op 3")]
+    [InlineData("from,to,at,action\n1,2,7,add\n1,2,8,remove\n", "1>2 1>2", "--op 4")]
+    [InlineData("+ 1 2\n- 1 2\n", "1>2 1>2", "--op 1")]
     [InlineData("% sym dynamic\n1 2 -1 9\n1 2 1 8\n", "-1>2 1>2", "line 3: time goes back")]
     [InlineData("%%MatrixMarket matrix coordinate pattern general\n3 3 3\n1 2\n", "1>2", "promises 3 entries, but it has 1")]
     [InlineData("*Vertices 2\n1 \"x\"\n2 \"x\"\n*Edges\n1 2\n", "1>2", "go by their numbers")]
@@ -33,6 +35,7 @@ public sealed class DoubtfulFileTests
 
     [Theory]
     [InlineData("1 2\n3\n2 3\n", "f, line 2: an edge needs 2 fields")]
+    [InlineData("1 2\nthis is no edge\n2 3\n3 1\n", "line 2: it is words where the others are numbers")]
     [InlineData(",2\n1,2\n2,3\n", "line 1: the endpoint in column 1 is empty")]
     [InlineData("u\tv\tw\n1\t\t5\n1\t2\t5\n", "line 2: the endpoint in column 2 is empty")]
     [InlineData("u,v\n1,2\n2,3\n3,1\n1,NaN\n", "line 5: the endpoint in column 2 is 'NaN'")]
@@ -41,6 +44,7 @@ public sealed class DoubtfulFileTests
     [InlineData("source,target\na,b\nSmith, John,b\nb,c\nc,a\n", "line 3: it has 3 fields where the others have 2")]
     [InlineData("source,target\n\"a,b\nc,d\n", "line 2: a quote is opened")]
     [InlineData("source,target\n\"a,b\n\"c\",d\n", "line 2: a quote is opened")]
+    [InlineData("u,v\n1,1.234567890123457e+18\n", "floating point has rounded")]
     [InlineData("u,v,op\n1,2,follow\n", "line 2: 'follow' in column 3 is neither add nor remove")]
     [InlineData("{\"source\":1,\"target\":2}\na b\n", "line 2:")]
     [InlineData("{\"payer\":1,\"payee\":2}\n", "payer")]

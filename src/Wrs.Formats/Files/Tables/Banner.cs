@@ -11,7 +11,8 @@ internal sealed record Banner(EdgeFileFormat Format, string[] Words, bool Bipart
         string[][] comments =
         [
             .. sample.Take(200).Where(line => line.Text.AsSpan().TrimStart(" \t\""u8).StartsWith("%"u8))
-                .Select(line => FileContext.Decode(Comments.Text(line.Text)).ToLowerInvariant().Split([' ', '\t', ',', ';', '"'], StringSplitOptions.RemoveEmptyEntries)),
+                .Select(line => FileContext.Decode(Comments.Text(line.Text)).ToLowerInvariant())
+                .Select(text => text.Split([' ', '\t', ',', ';', '"'], StringSplitOptions.RemoveEmptyEntries)),
         ];
         if (Array.Find(comments, words => words is ["matrixmarket", ..]) is { } matrix)
         {

@@ -1,4 +1,6 @@
 using System.Globalization;
+using System.Text;
+using Wrs.Formats.Messages;
 
 namespace Wrs.Formats.Files.Tables;
 
@@ -6,16 +8,25 @@ namespace Wrs.Formats.Files.Tables;
 internal static class Cells
 {
     /// <summary>A number, a date or a time: anything that could not be a column's name.</summary>
-    public static bool IsFigure(string cell) => cell.Any(char.IsAsciiDigit) && cell.All(letter => char.IsAsciiDigit(letter) || "+-.,:/ eETZ%".Contains(letter)) && !char.IsAsciiLetter(cell[0]);
+    public static bool IsFigure(string cell) =>
+        cell.Any(char.IsAsciiDigit) && cell.All(letter => char.IsAsciiDigit(letter) || "+-.,:/ eETZ%".Contains(letter))
+            && !char.IsAsciiLetter(cell[0]);
 
-    public static bool IsWhole(string cell) => IsDigits(System.Text.Encoding.UTF8.GetBytes(cell)) || TryWholeFloat(System.Text.Encoding.UTF8.GetBytes(cell), out _);
+    public static bool IsWhole(string cell) => IsDigits(Encoding.UTF8.GetBytes(cell)) || TryWholeFloat(Encoding.UTF8.GetBytes(cell), out _);
 
-    public static bool IsDigits(ReadOnlySpan<byte> cell) => cell.TrimStart((byte)'-') is { IsEmpty: false } digits && !digits.ContainsAnyExceptInRange((byte)'0', (byte)'9');
+    public static bool IsDigits(ReadOnlySpan<byte> cell) =>
+        cell.TrimStart((byte)'-') is { IsEmpty: false } digits && !digits.ContainsAnyExceptInRange((byte)'0', (byte)'9');
 
     /// <summary>What pandas, R, SQL and spreadsheets write where there is no value.</summary>
-    public static bool IsMissing(string cell) => cell.ToUpperInvariant() is "NA" or "NAN" or "N/A" or "<NA>" or "NULL" or "NONE" or "\\N" or "-" or "?" or "INF" or "-INF";
+    public static bool IsMissing(string cell) =>
+        cell.ToUpperInvariant() is "NA" or "NAN" or "N/A" or "<NA>" or "NULL" or "NONE" or "\\N" or "-" or "?" or "INF" or "-INF";
 
-    public static bool IsTotal(ReadOnlySpan<byte> cell) => cell is [(byte)'T' or (byte)'t' or (byte)'S' or (byte)'s' or (byte)'G', ..] and { Length: <= 12 }
+    /// <summary>A word for add or remove that is unlikely to be an id or a weight.</summary>
+    public static bool IsOperationWord(string cell) =>
+        cell is "+" or "-" or { Length: > 2 } && OperationWords.Parse(Encoding.UTF8.GetBytes(cell)) is not null;
+
+    public static bool IsTotal(ReadOnlySpan<byte> cell) =>
+        cell is [(byte)'T' or (byte)'t' or (byte)'S' or (byte)'s' or (byte)'G', ..] and { Length: <= 12 }
         && FileContext.Decode(cell).TrimEnd(':').ToUpperInvariant() is "TOTAL" or "TOTALS" or "SUM" or "GRAND TOTAL";
 
     /// <summary>Reads an integer that pandas, R or NumPy wrote as 7.0, 1e+05 or 7.000e+00.</summary>
@@ -23,7 +34,8 @@ internal static class Cells
     {
         number = 0;
         if (cell.Length > 40 || !cell.ContainsAny((byte)'.', (byte)'+') || cell is [(byte)'+', ..] or [(byte)'0', not (byte)'.', ..]
-            || !decimal.TryParse(cell, NumberStyles.Float, CultureInfo.InvariantCulture, out decimal value) || !decimal.IsInteger(value) || Math.Abs(value) > long.MaxValue)
+            || !decimal.TryParse(cell, NumberStyles.Float, CultureInfo.InvariantCulture, out decimal value) || !decimal.IsInteger(value)
+            || Math.Abs(value) > long.MaxValue)
         {
             return false;
         }
@@ -34,5 +46,5 @@ internal static class Cells
 
     /// <summary>Whether a spreadsheet has cut a long number down to a few digits, as in 1.23457E+11.</summary>
     public static bool IsRounded(ReadOnlySpan<byte> cell) =>
-        cell is [>= (byte)'1' and <= (byte)'9', (byte)'.' or (byte)',', .. { Length: <= 5 } fraction, (byte)'E', (byte)'+', >= (byte)'1' and <= (byte)'9', _] && IsDigits(fraction);
+        cell is [_, (byte)'.' or (byte)',', .. { Length: <= 5 } fraction, (byte)'E', (byte)'+', not (byte)'0', _] && IsDigits(fraction);
 }

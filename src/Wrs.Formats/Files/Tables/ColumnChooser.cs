@@ -19,7 +19,8 @@ internal sealed class ColumnChooser(Row? header, List<Row> rows, int width, File
     public (int Source, int Target, int? Operation) Choose(bool fixedByFormat)
     {
         FieldNames fields = file.Options.Fields;
-        int? operation = Chosen(fields.Operation, "--op") ?? (header is not null && Array.FindIndex(header.Cells, ColumnNames.IsOperation) is >= 0 and var named ? named : null);
+        int named = header is null ? -1 : Array.FindIndex(header.Cells, ColumnNames.IsOperation);
+        int? operation = Chosen(fields.Operation, "--op") ?? (named < 0 ? null : named);
         (int? source, int? target) = (Chosen(fields.Source, "--source"), Chosen(fields.Target, "--target"));
         if (source is null || target is null)
         {
@@ -34,7 +35,10 @@ internal sealed class ColumnChooser(Row? header, List<Row> rows, int width, File
 
     /// <summary>Whether a column counts the rows, from 0 or 1.</summary>
     public static bool CountsRows(List<Row> rows, int column) =>
-        rows.Count > 1 && rows[0][column] is "0" or "1" && rows.Index().All(row => row.Item[column] == (row.Index + rows[0][column][0] - '0').ToString(CultureInfo.InvariantCulture));
+        rows.Count > 1 && rows[0][column] is ['0' or '1'] first
+        && rows.Select(row => row[column]).SequenceEqual(Enumerable.Range(first[0] - '0', rows.Count).Select(number => $"{number}"));
+
+    private static int[] Columns(int count, Func<int, bool> fits) => [.. Enumerable.Range(0, Math.Min(count, 50)).Where(fits)];
 
     private int? Chosen(string? choice, string flag)
     {
@@ -43,7 +47,9 @@ internal sealed class ColumnChooser(Row? header, List<Row> rows, int width, File
             return null;
         }
 
-        int column = ColumnNames.ByName(choice) is null ? int.Parse(choice, CultureInfo.InvariantCulture) - 1 : header is null ? -1 : ColumnNames.Find(header, choice);
+        int column = ColumnNames.ByName(choice) is null ? int.Parse(choice, CultureInfo.InvariantCulture) - 1
+            : header is null ? -1
+            : ColumnNames.Find(header, choice);
         return column >= 0 && (rows.Count == 0 || rows.Exists(row => column < row.Width))
             ? column
             : throw file.Refuse($"there is no column '{SafeText.Show(choice)}'. {Listing} Give {flag} a column's name, or its number from 1.");
@@ -62,14 +68,8 @@ internal sealed class ColumnChooser(Row? header, List<Row> rows, int width, File
             return (source, target);
         }
 
-        int[] columns = [.. Enumerable.Range(0, Math.Min(names.Width, 50)).Where(column => column != operation && names[column] != "" && !ColumnNames.IsAttribute(names[column]))];
+        int[] columns = Columns(names.Width, column => column != operation && names[column] != "" && !ColumnNames.IsAttribute(names[column]));
         columns = columns.Length > 2 ? Array.FindAll(columns, column => !ColumnNames.IsIndex(names[column])) : columns;
-        if (names.Cells.Count(name => name != "") == 2 && names.Cells[^1].Length == 1)
-        {
-            // "x,y" is too short to say anything.
-            return (names.Width - 2, names.Width - 1);
-        }
-
         bool listsNodes = names.Cells.Any(name => name == "~id" || name.Contains(":ID", StringComparison.Ordinal));
         bool meet = columns.Length >= 2 && (rows.Count == 0 || Overlap(columns[0], columns[1]));
         if (columns.Length < 2 || listsNodes || (!meet && (columns.Length > 2 || names[0].Equals("id", StringComparison.OrdinalIgnoreCase))))
@@ -82,9 +82,11 @@ internal sealed class ColumnChooser(Row? header, List<Row> rows, int width, File
             file.Warn($"the endpoints are a guess. {Listing} If it is wrong, pass --source and --target.");
         }
 
-        if (file.Options.Bipartite is null && columns[..2].All(column => names[column].EndsWith("id", StringComparison.OrdinalIgnoreCase)) && Overlap(columns[0], columns[1]))
+        if (file.Options.Bipartite is null && columns[..2].All(column => names[column].EndsWith("id", StringComparison.OrdinalIgnoreCase))
+            && Overlap(columns[0], columns[1]))
         {
-            file.Warn($"an id means the same node under '{SafeText.Show(names[columns[0]])}' and '{SafeText.Show(names[columns[1]])}'. If they number different things, pass --bipartite yes.");
+            file.Warn($"an id means the same node under '{SafeText.Show(names[columns[0]])}' and '{SafeText.Show(names[columns[1]])}'. "
+                + "If they number different things, pass --bipartite yes.");
         }
 
         return (columns[0], columns[1]);
@@ -92,33 +94,39 @@ internal sealed class ColumnChooser(Row? header, List<Row> rows, int width, File
 
     private (int, int) ByValues(int? operation)
     {
-        if (width >= 3 && rows.Count >= 3 && (width > 4 || rows.Count == width) && rows.TrueForAll(row => row.Cells.All(cell => cell is "0" or "1" or "0.0" or "1.0")))
+        if (width >= 3 && rows.Count >= 3 && (width > 4 || rows.Count == width)
+            && rows.TrueForAll(row => row.Cells.All(cell => cell is "0" or "1" or "0.0" or "1.0")))
         {
             throw Matrix();
         }
 
-        int[] columns = [.. Enumerable.Range(0, Math.Min(width, 50)).Where(column => column != operation && (width == 2 || rows.Exists(row => row[column] != "")))];
+        bool HoldsIds(int column) => width == 2 || rows.Exists(row => row[column] != "" && !Cells.IsOperationWord(row[column]));
+        int[] columns = Columns(width, column => column != operation && HoldsIds(column));
         if (columns.Length < 3)
         {
             return columns.Length == 2 ? (columns[0], columns[1]) : (0, 1);
         }
 
         // A triple has its relation in the middle.
-        if (Overlap(columns[0], columns[2]) && !Overlap(columns[0], columns[1]) && !Overlap(columns[1], columns[2]) && !TableSample.Most(rows, row => Cells.IsFigure(row[columns[1]])))
+        if (Overlap(columns[0], columns[2]) && !Overlap(columns[0], columns[1]) && !Overlap(columns[1], columns[2])
+            && !TableSample.Most(rows, row => Cells.IsFigure(row[columns[1]])))
         {
             return (columns[0], columns[2]);
         }
 
         // A row number, a time or a sign may stand before the endpoints.
-        bool laterPairFits = Overlap(columns[1], columns[2]) && (!Overlap(columns[0], columns[1]) || (rows.Count >= 5 && CountsRows(rows, columns[0])));
+        bool laterPairFits =
+            Overlap(columns[1], columns[2]) && (!Overlap(columns[0], columns[1]) || (rows.Count >= 5 && CountsRows(rows, columns[0])));
         if (laterPairFits && !TableSample.Most(rows, row => Cells.IsFigure(row[columns[1]])))
         {
             return (columns[1], columns[2]);
         }
 
-        if (laterPairFits)
+        // Weights repeat a few values; endpoints do not.
+        if (laterPairFits && 4 * Distinct(columns[2]) >= Distinct(columns[1]))
         {
-            file.Warn($"column {columns[0] + 1} is read as an endpoint, but might be a row number or a time. If so, pass --source {columns[1] + 1} --target {columns[2] + 1}.");
+            file.Warn($"column {columns[0] + 1} is read as an endpoint, but might be a row number or a time. "
+                + $"If so, pass --source {columns[1] + 1} --target {columns[2] + 1}.");
         }
 
         return (columns[0], columns[1]);
@@ -127,9 +135,13 @@ internal sealed class ColumnChooser(Row? header, List<Row> rows, int width, File
     // Labels down the side, and figures everywhere else.
     private bool IsLabelledMatrix(Row names) =>
         names.Width > 3 && rows.Count >= 3 && TableSample.Most(rows, row => row.Cells.Skip(1).All(cell => cell == "" || Cells.IsFigure(cell)))
-        && (Cells.IsFigure(rows[0][0]) ? rows.Select(row => row[0]).SequenceEqual(names.Cells.Skip(1)) || names.Width > 20 : rows.DistinctBy(row => row[0]).Count() == rows.Count);
+        && (Cells.IsFigure(rows[0][0]) ? names.Width > 20 || rows.Select(row => row[0]).SequenceEqual(names.Cells.Skip(1)) : Distinct(0) == rows.Count);
+
+    private int Distinct(int column) => rows.DistinctBy(row => row[column]).Count();
 
     private bool Overlap(int left, int right) => rows.Select(row => row[left]).Intersect(rows.Select(row => row[right])).Any(cell => cell != "");
 
-    private EdgeFileException Matrix() => file.Refuse("it looks like an adjacency or incidence matrix. Export it with one edge a row; if it has that already, pass --source and --target.");
+    private EdgeFileException Matrix() =>
+        file.Refuse("it looks like an adjacency or incidence matrix. "
+            + "Export it with one edge a row; if it has that already, pass --source and --target.");
 }

@@ -68,7 +68,8 @@ internal sealed class HeaderFinder(TableSample sample, FileContext file)
             return true;
         }
 
-        int[] figures = [.. Enumerable.Range(0, Math.Min(sample.Width, 20)).Where(column => TableSample.Most(below, other => Cells.IsFigure(other[column])))];
+        int[] figures =
+            [.. Enumerable.Range(0, Math.Min(sample.Width, 20)).Where(column => TableSample.Most(below, other => Cells.IsFigure(other[column])))];
         if (row.Cells.Any(Cells.IsFigure) || Recurs(index))
         {
             return false;
@@ -86,24 +87,29 @@ internal sealed class HeaderFinder(TableSample sample, FileContext file)
             return false;
         }
 
-        if (row.Cells.Count(cell => ColumnNames.IsCommon(cell) || ColumnNames.IsAttribute(cell) && cell.Length > 2) >= 2)
+        bool initials = below.Count >= 2 && row.Cells.All(cell => cell is [var letter] && char.IsAsciiLetter(letter));
+        if (initials || row.Cells.Count(cell => ColumnNames.IsCommon(cell) || (ColumnNames.IsAttribute(cell) && cell.Length > 2)) >= 2)
         {
             return true;
         }
 
         var uses = below.SelectMany(other => other.Cells.Take(2)).CountBy(cell => cell).ToDictionary();
         bool alone = below.Count >= 3 && below.Count(other => other.Cells.Take(2).Any(cell => uses[cell] > 1)) >= 0.95 * below.Count;
-        bool header = alone && sample.Delimiter != FieldSplitter.Whitespace && (below.Count >= 20 || index > 0 || row.Cells.Any(ColumnNames.IsCommon));
+        bool header = alone && sample.Delimiter != FieldSplitter.Whitespace
+            && (below.Count >= 20 || index > 0 || row.Cells.Any(ColumnNames.IsCommon));
         if (header || alone || sample.Delimiter != FieldSplitter.Whitespace)
         {
             string cells = $"'{SafeText.Show(row[0])}' and '{SafeText.Show(row[1])}'";
-            file.Warn(row.Line, header ? $"{cells} are taken for column names. If they are an edge, pass --header no." : $"{cells} are taken for an edge. If they name the columns, pass --header yes.");
+            file.Warn(row.Line, header
+                ? $"{cells} are taken for column names. If they are an edge, pass --header no."
+                : $"{cells} are taken for an edge. If they name the columns, pass --header yes.");
         }
 
         return header;
     }
 
-    private IEnumerable<string> CellsBelow(int index) => _rows.Skip(index + 1).Where(other => !other.Cells.SequenceEqual(_rows[index].Cells)).SelectMany(other => other.Cells);
+    private IEnumerable<string> CellsBelow(int index) =>
+        _rows.Skip(index + 1).Where(other => !other.Cells.SequenceEqual(_rows[index].Cells)).SelectMany(other => other.Cells);
 
     private bool Recurs(int index) => CellsBelow(index).Intersect(_rows[index].Cells).Any(cell => cell != "");
 

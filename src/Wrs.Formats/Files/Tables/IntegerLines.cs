@@ -15,11 +15,11 @@ internal static class IntegerLines
     /// <summary>Appends an edge for each such line, up to a batch of <paramref name="limit"/>, and returns the bytes used.</summary>
     /// <param name="text">Whole lines, and perhaps part of one more.</param>
     /// <param name="delimiter">What separates fields.</param>
-    /// <param name="stopAtMinus">Whether to stop at a line whose third field is negative.</param>
+    /// <param name="watchThird">Whether to stop at a line whose third field does not start with 1, and so might mean remove.</param>
     /// <param name="into">The batch.</param>
     /// <param name="limit">The count at which the batch is full.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static int Parse(ReadOnlySpan<byte> text, byte delimiter, bool stopAtMinus, EdgeBatch into, int limit)
+    public static int Parse(ReadOnlySpan<byte> text, byte delimiter, bool watchThird, EdgeBatch into, int limit)
     {
         byte other = delimiter == FieldSplitter.Whitespace ? (byte)'\t' : delimiter;
         int used = 0;
@@ -42,7 +42,7 @@ internal static class IntegerLines
                 // A quote may carry the row on to the next line.
                 ReadOnlySpan<byte> rest = text[(position + 1)..];
                 int length = rest.IndexOfAny((byte)'\n', (byte)'\r', (byte)'"');
-                if (length < 0 || (stopAtMinus && rest[0] == '-'))
+                if (length < 0 || (watchThird && rest[0] != '1'))
                 {
                     break;
                 }

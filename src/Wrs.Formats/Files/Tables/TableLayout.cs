@@ -3,7 +3,7 @@ namespace Wrs.Formats.Files.Tables;
 /// <summary>How to read a table's rows. Columns count from 0.</summary>
 internal sealed record TableLayout
 {
-    public required string Description { get; init; }
+    public string Description { get; init; } = "";
 
     public required byte Delimiter { get; init; }
 
@@ -33,8 +33,8 @@ internal sealed record TableLayout
 
     public string TargetPrefix { get; init; } = "";
 
-    /// <summary>Whether the third column holds only 1 and -1, which might mean add and remove.</summary>
-    public bool UnexplainedSigns { get; init; }
+    /// <summary>A column that looks as if it might say add or remove, though nothing declares that it does.</summary>
+    public int? SuspectedOperation { get; init; }
 
     /// <summary>Whether the fourth column is a time that should not go back.</summary>
     public bool Timed { get; init; }

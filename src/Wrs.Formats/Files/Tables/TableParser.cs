@@ -12,11 +12,11 @@ internal sealed class TableParser(TableLayout layout, LineReader lines, FileCont
     private const int MaxLinesInRow = 1000;
 
     private readonly FieldSplitter _fields = new(layout.Delimiter);
-    private readonly byte[] _sourcePrefix = Encoding.UTF8.GetBytes(layout.SourcePrefix);
-    private readonly byte[] _targetPrefix = Encoding.UTF8.GetBytes(layout.TargetPrefix);
+    private readonly IdColumn _source = new(layout.Source, layout.SourcePrefix, layout.NumericIds, file);
+    private readonly IdColumn _target = new(layout.Target, layout.TargetPrefix, layout.NumericIds, file);
     private readonly byte[][]? _header = layout.Header?.Cells.Select(Encoding.UTF8.GetBytes).ToArray();
     private readonly bool _plain = layout is { Source: 0, Target: 1, Operation: null, SourcePrefix: "", TargetPrefix: "", NumericIds: true };
-    private bool _watchSigns = layout.UnexplainedSigns;
+    private int? _suspect = layout.SuspectedOperation;
     private double _latestTime = layout.Timed ? double.MinValue : double.NaN;
     private long _rows;
 
@@ -24,10 +24,10 @@ internal sealed class TableParser(TableLayout layout, LineReader lines, FileCont
 
     public override void ParsePlainLines(EdgeBatch into, int limit)
     {
-        if (_plain && file.Line + 1 >= layout.FirstLine)
+        if (_plain && _suspect is null or 2 && file.Line + 1 >= layout.FirstLine)
         {
             int before = into.Count;
-            int used = IntegerLines.Parse(lines.Buffered, layout.Delimiter, _watchSigns, into, limit);
+            int used = IntegerLines.Parse(lines.Buffered, layout.Delimiter, _suspect is not null, into, limit);
             lines.Skip(used, into.Count - before);
             _rows += into.Count - before;
         }
@@ -53,9 +53,7 @@ internal sealed class TableParser(TableLayout layout, LineReader lines, FileCont
 
         if (_fields.Count == 1 && layout.Delimiter == '\t' && layout.NumericIds)
         {
-            // Someone typed this row with spaces.
-            byte[] tabbed = Encoding.UTF8.GetBytes(string.Join('\t', FileContext.Decode(_fields[0]).Split(' ', StringSplitOptions.RemoveEmptyEntries)));
-            _fields.Split(tabbed.AsSpan().ContainsAnyInRange((byte)'A', byte.MaxValue) ? _fields[0].ToArray() : tabbed, quotes: false);
+            SplitRowTypedWithSpaces();
         }
 
         _rows++;
@@ -73,7 +71,8 @@ internal sealed class TableParser(TableLayout layout, LineReader lines, FileCont
         {
             if (edges == _rows)
             {
-                file.Warn(layout.FirstLine - 1, "it gives the number of edges that follow, so it is taken for a size line. If it is an edge, pass --header no.");
+                file.Warn(layout.FirstLine - 1, "it gives the number of edges that follow, so it is taken for a size line. "
+                    + "If it is an edge, pass --header no.");
             }
             else
             {
@@ -99,6 +98,15 @@ internal sealed class TableParser(TableLayout layout, LineReader lines, FileCont
         return layout.MarksStartIds;
     }
 
+    private void SplitRowTypedWithSpaces()
+    {
+        string[] words = FileContext.Decode(_fields[0]).Split(' ', StringSplitOptions.RemoveEmptyEntries);
+        if (words.All(Cells.IsFigure))
+        {
+            _fields.Split(Encoding.UTF8.GetBytes(string.Join('\t', words)));
+        }
+    }
+
     // A quoted field may hold line breaks.
     private bool Split(ReadOnlySpan<byte> line)
     {
@@ -106,6 +114,11 @@ internal sealed class TableParser(TableLayout layout, LineReader lines, FileCont
         if (closed || layout.Delimiter == FieldSplitter.Whitespace)
         {
             return closed;
+        }
+
+        if (IsTabbedRowWithStrayQuote(line))
+        {
+            return true;
         }
 
         long first = file.Line;
@@ -137,6 +150,16 @@ internal sealed class TableParser(TableLayout layout, LineReader lines, FileCont
         throw file.Refuse(first, "a quote is opened and not closed, so the rows after it cannot be told apart. Close it or remove it.");
     }
 
+    // Most writers of tab-separated text never quote, so free text in another column may open with a quote.
+    private bool IsTabbedRowWithStrayQuote(ReadOnlySpan<byte> line)
+    {
+        int nextEnd = lines.Buffered.IndexOfAny((byte)'\n', (byte)'\r');
+        ReadOnlySpan<byte> next = nextEnd < 0 ? lines.Buffered : lines.Buffered[..nextEnd];
+        return layout.Delimiter == '\t' && _fields.Split(line, quotes: false) && _fields.Count == layout.Width
+            && !_fields[layout.Source].StartsWith((byte)'"') && !_fields[layout.Target].StartsWith((byte)'"')
+            && (next.Count((byte)'\t') == layout.Width - 1 || (nextEnd < 0 && !next.Contains((byte)'"')));
+    }
+
     private bool RepeatsHeader()
     {
         if (_header is null || _fields.Count != _header.Length)
@@ -162,8 +185,14 @@ internal sealed class TableParser(TableLayout layout, LineReader lines, FileCont
             return $"an edge needs {Math.Max(layout.Source, layout.Target) + 1} fields, and the line has {_fields.Count}, starting '{SafeText.Show(_fields[0])}'.";
         }
 
+        if (layout.NumericIds && _fields.Count > layout.Width && !_source.HasDigit(_fields) && !_target.HasDigit(_fields))
+        {
+            return $"it is words where the others are numbers, starting '{SafeText.Show(_fields[0])}'.";
+        }
+
         // A delimiter inside a name shifts the fields after it. Numbers that come first cannot be shifted.
-        bool safe = (layout.NumericIds && Math.Max(layout.Source, layout.Target) == 1) || (layout.Delimiter == FieldSplitter.Whitespace && file.Options.Fields.Source is not null);
+        bool safe = (layout.NumericIds && Math.Max(layout.Source, layout.Target) == 1)
+            || (layout.Delimiter == FieldSplitter.Whitespace && file.Options.Fields.Source is not null);
         for (int column = layout.Width; !safe && column < _fields.Count; column++)
         {
             if (!_fields[column].IsEmpty && (layout.Header is not null || layout.Width > 2 || !Cells.IsFigure(FileContext.Decode(_fields[column]))))
@@ -193,8 +222,8 @@ internal sealed class TableParser(TableLayout layout, LineReader lines, FileCont
             return $"'{SafeText.Show(word)}' in column {layout.Operation + 1} is neither add nor remove, nor 1 or -1.";
         }
 
-        string? cause = ReadId(layout.Source, _sourcePrefix, stackalloc byte[NodeId.MaxBytes], out NodeId source);
-        string? targetCause = ReadId(layout.Target, _targetPrefix, stackalloc byte[NodeId.MaxBytes], out NodeId target);
+        string? cause = _source.Read(_fields, out NodeId source);
+        string? targetCause = _target.Read(_fields, out NodeId target);
         if ((cause ??= targetCause) is null)
         {
             WatchOtherColumns();
@@ -206,58 +235,17 @@ internal sealed class TableParser(TableLayout layout, LineReader lines, FileCont
 
     // Among other words, and with a partner, "Total" is a node.
     private string? NoEdge() =>
-        IsAbsent(layout.Source) && IsAbsent(layout.Target) ? "both endpoints are empty"
-        : (layout.NumericIds || IsAbsent(layout.Target)) && Cells.IsTotal(_fields[0]) ? "this is a row of totals"
+        _source.IsAbsent(_fields) && _target.IsAbsent(_fields) ? "both endpoints are empty"
+        : (layout.NumericIds || _target.IsAbsent(_fields)) && Cells.IsTotal(_fields[0]) ? "this is a row of totals"
         : null;
-
-    private bool IsAbsent(int column) => _fields[column].IsEmpty || (layout.NumericIds && _fields[column] is [(byte)'-']);
-
-    private string? ReadId(int column, byte[] prefix, Span<byte> scratch, out NodeId id)
-    {
-        id = default;
-        ReadOnlySpan<byte> text = file.ToUtf8(_fields[column]);
-        if (text.IsEmpty || text.Length + prefix.Length > NodeId.MaxBytes)
-        {
-            return text.IsEmpty ? $"the endpoint in column {column + 1} is empty." : $"the id in column {column + 1} is {text.Length + prefix.Length} bytes long; the limit is {NodeId.MaxBytes}.";
-        }
-
-        if (Cells.IsRounded(text) || Comments.IsSpreadsheetError(text))
-        {
-            return $"'{SafeText.Show(text)}' is what a spreadsheet has left of an id. Export the column again, as text.";
-        }
-
-        int length = text.Length;
-        prefix.CopyTo(scratch);
-        if (!layout.NumericIds || Cells.IsDigits(text))
-        {
-            text.CopyTo(scratch[prefix.Length..]);
-        }
-        else if (!Cells.TryWholeFloat(text, out long number) || !number.TryFormat(scratch[prefix.Length..], out length, provider: CultureInfo.InvariantCulture))
-        {
-            if (text.Length < 8 && Cells.IsMissing(FileContext.Decode(text)))
-            {
-                return $"the endpoint in column {column + 1} is '{SafeText.Show(text)}', a missing value.";
-            }
-
-            if (file.IsNews("words"))
-            {
-                file.Warn(file.Line, $"'{SafeText.Show(text)}' is read as a node, though the ids around it are whole numbers. If the line is no edge, remove it.");
-            }
-
-            length = text.Length;
-            text.CopyTo(scratch[prefix.Length..]);
-        }
-
-        id = NodeId.FromUtf8(scratch[..(prefix.Length + length)]);
-        return null;
-    }
 
     private void WatchOtherColumns()
     {
-        if (_watchSigns && _fields[2].SequenceEqual("-1"u8))
+        if (_suspect is { } column && OperationWords.Parse(_fields[column]) == EdgeOperation.Remove)
         {
-            _watchSigns = false;
-            file.Warn(file.Line, "the -1 in column 3 is read as a weight, so the edge is added. If it means remove, pass --op 3.");
+            _suspect = null;
+            file.Warn(file.Line, $"the edge is added, whatever '{SafeText.Show(_fields[column])}' in column {column + 1} means. "
+                + $"If it means remove, pass --op {column + 1}.");
         }
 
         if (!double.IsNaN(_latestTime) && double.TryParse(_fields[3], CultureInfo.InvariantCulture, out double time))
@@ -265,7 +253,8 @@ internal sealed class TableParser(TableLayout layout, LineReader lines, FileCont
             _latestTime = time >= _latestTime ? time : double.NaN;
             if (double.IsNaN(_latestTime))
             {
-                file.Warn(file.Line, "time goes back here, and rows apply in the order of the file. If that could put a removal before its add, sort by column 4 first.");
+                file.Warn(file.Line, "time goes back here, and rows apply in the order of the file. "
+                    + "If that could put a removal before its add, sort by column 4 first.");
             }
         }
     }

@@ -7,6 +7,9 @@ internal sealed record Row(long Line, string[] Cells)
 
     public int Filled => Cells.Count(cell => cell.Length > 0);
 
+    /// <summary>The line after the row, which may itself span several.</summary>
+    public long NextLine => Line + 1 + Cells.Sum(cell => cell.Count('\n'));
+
     /// <summary>A cell; empty past the last.</summary>
     public string this[int column] => column < Cells.Length ? Cells[column] : "";
 }
@@ -22,7 +25,7 @@ internal sealed class TableSample
     public TableSample(List<SampleLine> lines, bool whole, EdgeFileFormat format, FieldNames fields)
     {
         Whole = whole;
-        byte? declared = lines is [{ Text: var first }, ..] && first.AsSpan().Trim("\""u8) is [(byte)'s', (byte)'e', (byte)'p', (byte)'=', var named] ? named : null;
+        byte? declared = DeclaredDelimiter(lines);
         lines = declared is null ? lines : lines[1..];
         List<SampleLine> plain = lines.FindAll(line => !Comments.IsMarked(line.Text));
         List<SampleLine> possible = lines.FindAll(line => !Comments.IsMarked(line.Text) || Comments.MayBeId(line.Text));
@@ -34,7 +37,7 @@ internal sealed class TableSample
         Width = UsualWidth(Rows);
 
         List<Row> all = possible.Count == basis.Count ? Rows : Split(possible, Delimiter);
-        MarksStartIds = !Most(Rows, row => Cells.IsFigure(row[0]) || Cells.IsFigure(row[0].TrimStart('#', '%')) && basis != plain)
+        MarksStartIds = !Most(Rows, row => Cells.IsFigure(row[0].TrimStart('#', '%')))
             && (Delimiter != FieldSplitter.Whitespace || all.Exists(row => row.Width == Width && row[1] is ['#', _, ..]));
         HashSet<long> unmarked = [.. plain.Select(line => line.Number)];
         Rows = all.FindAll(row => unmarked.Contains(row.Line) || (MarksStartIds && row.Width == Width && row.Filled >= 2));
@@ -69,6 +72,11 @@ internal sealed class TableSample
     /// <summary>Whether most rows pass. Only the later half is asked, since titles and headers come first.</summary>
     public static bool Most(List<Row> rows, Func<Row, bool> passes) => 2 * rows.Skip(rows.Count / 2).Count(passes) > rows.Count - (rows.Count / 2);
 
+    private static byte? DeclaredDelimiter(List<SampleLine> lines) =>
+        lines is [var first, ..] && first.Text.AsSpan().Trim((byte)'"') is [.. var start, var delimiter] && start.SequenceEqual("sep="u8)
+            ? delimiter
+            : null;
+
     private static int UsualWidth(List<Row> rows) =>
         rows.Count == 0 ? 2 : rows.Skip(rows.Count / 2).CountBy(row => row.Width).MaxBy(width => (width.Value, width.Key)).Key;
 
@@ -96,14 +104,17 @@ internal sealed class TableSample
     {
         int width = UsualWidth(rows);
         bool named = rows.Take(MaxTitleRows).Any(row => row.Width > 1 && Math.Abs(row.Width - width) <= 1 && ColumnNames.NamesEndpoints(row, fields));
-        if ((!named && 2 * rows.Count(row => row.Width >= 2) < rows.Count) || (delimiter != '\t' && Most(rows, row => row[0].Contains(" {", StringComparison.Ordinal))))
+        if ((!named && 2 * rows.Count(row => row.Width >= 2) < rows.Count)
+            || (delimiter != '\t' && Most(rows, row => row[0].Contains(" {", StringComparison.Ordinal))))
         {
             return 0;
         }
 
         // Under a header of the same width, an empty cell is a missing value and not padding.
-        bool numbers = Most(rows, row => row.Width >= 2 && row.Cells.Take(2).All(cell => Cells.IsWhole(cell) || (cell == "" && named && row.Width == rows[0].Width)));
-        bool clean = delimiter == '\t' || (delimiter != FieldSplitter.Whitespace && Most(rows, row => (row[0] + row[1]).AsSpan().IndexOfAny("\t;|,") < 0));
+        bool IsNumber(Row row, int column) => Cells.IsWhole(row[column]) || (row[column] == "" && named && row.Width == rows[0].Width);
+        bool numbers = Most(rows, row => row.Width >= 2 && IsNumber(row, 0) && IsNumber(row, 1));
+        bool clean =
+            delimiter == '\t' || (delimiter != FieldSplitter.Whitespace && Most(rows, row => (row[0] + row[1]).AsSpan().IndexOfAny("\t;|,") < 0));
         return 1 + (named && width > 1 ? 8 : 0) + (numbers ? 4 : 0) + (clean ? 2 : 0);
     }
 
