@@ -1,3 +1,6 @@
+using System.Text;
+using Confluent.Kafka;
+using Wrs.Formats.Messages;
 using Wrs.Sampling;
 using Wrs.Tests.Harness;
 
@@ -29,7 +32,7 @@ public sealed class MessageFormatTests(SharedBroker broker)
             job.Start(["--sample-size", "200", "--seed", "1", "--schema-registry", registry.Url, "--on-bad-event", "fail", .. format.Flags]);
             foreach (byte[] message in format.Encode(edges))
             {
-                job.Writer.Write(new Confluent.Kafka.Message<byte[]?, byte[]?> { Value = message });
+                job.Writer.Write(new Message<byte[]?, byte[]?> { Value = message });
             }
 
             await job.Writer.FlushAsync();
@@ -39,5 +42,26 @@ public sealed class MessageFormatTests(SharedBroker broker)
             await job.UntilAsync(() => nodes.Where(node => job.Estimates.Nodes.GetValueOrDefault(node.Node)?.Triangles != node.Triangles)
                 .Select(node => $"{node} in {format.Name}").FirstOrDefault());
         });
+    }
+
+    [Fact]
+    public async Task TheLongestMessageAppliesWholeAndALongerOneNotAtAll()
+    {
+        // Compression lets a broker with default limits take messages of this size.
+        const string Triangle = "ann bob\nbob eve\neve ann\n";
+        int repeats = MessageDecoder.MaxMessageBytes / Triangle.Length;
+        string longest = string.Concat(Enumerable.Repeat(Triangle, repeats)).PadRight(MessageDecoder.MaxMessageBytes);
+        await using TestJob job = await broker.NewJobAsync(partitions: 1);
+        using IProducer<Null, byte[]> producer = new ProducerBuilder<Null, byte[]>(
+            new ProducerConfig { BootstrapServers = job.Cluster.Brokers, MessageMaxBytes = 2 * MessageDecoder.MaxMessageBytes, CompressionType = CompressionType.Zstd }).Build();
+        foreach (string message in new[] { longest, longest + " " })
+        {
+            await producer.ProduceAsync(job.Input, new() { Value = Encoding.UTF8.GetBytes(message) }, TestContext.Current.CancellationToken);
+        }
+
+        job.Start();
+
+        Assert.Contains("the limit is", Assert.Single(await DeadLetters.CausesAfterAsync(job, records: 2)), StringComparison.Ordinal);
+        Assert.Equal((3 * repeats, 1), (job.Estimates.Global.Events, job.Estimates.Global.Triangles));
     }
 }
