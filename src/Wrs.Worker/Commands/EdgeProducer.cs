@@ -92,6 +92,7 @@ internal sealed class EdgeProducer : IDisposable
         }
 
         Sent++;
+        NoteStall();
     }
 
     /// <summary>Waits until the cluster has acknowledged every event.</summary>
@@ -180,7 +181,7 @@ internal sealed class EdgeProducer : IDisposable
     private void NoteStall()
     {
         long delivered = Interlocked.Read(ref _delivered);
-        if (delivered != _stall.Delivered)
+        if (delivered != _stall.Delivered || delivered == Sent)
         {
             _stall = (delivered, Stopwatch.GetTimestamp(), false);
         }

@@ -122,6 +122,16 @@ public sealed class DoubtfulFileTests
     }
 
     [Fact]
+    public void QuotesThatNeverCloseCostNoQuadraticWork()
+    {
+        string text = string.Concat(Enumerable.Repeat(string.Concat(Enumerable.Repeat("\"a,", 100)) + "\n", 1000));
+
+        long before = GC.GetAllocatedBytesForCurrentThread();
+        Assert.Contains("a quote is opened", FileReading.Refusal(text));
+        Assert.InRange(GC.GetAllocatedBytesForCurrentThread() - before, 0, 200L * text.Length);
+    }
+
+    [Fact]
     public void AnEndlessLineIsRefusedWithoutBeingRead()
     {
         var endless = new MemoryStream(Encoding.UTF8.GetBytes(new string('7', 8 << 20)));

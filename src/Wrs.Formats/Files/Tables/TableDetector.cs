@@ -57,7 +57,7 @@ internal sealed class TableDetector
         {
             Delimiter = _sample.Delimiter,
             FirstLine = (undecided is null ? _above.LastOrDefault() : _rows[0])?.NextLine ?? _sample.FirstLine,
-            Width = Math.Max(_sample.Width, names?.Width ?? 0),
+            Width = Math.Max(_sample.Width, names?.Width ?? 2),
             Source = source,
             Target = target,
             Operation = operation,

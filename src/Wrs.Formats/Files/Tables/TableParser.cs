@@ -130,7 +130,7 @@ internal sealed class TableParser(TableLayout layout, LineReader lines, FileCont
             {
                 row.Write("\n"u8);
                 row.Write(line);
-                if (line.Contains((byte)'"') && _fields.Split(row.WrittenSpan))
+                if (line.Count((byte)'"') % 2 == 1 && _fields.Split(row.WrittenSpan))
                 {
                     // A stray quote that the next row's own quote closed leaves a break in a field that is not quoted.
                     if (!_fields.HasBareLineBreak)

@@ -120,7 +120,8 @@ internal sealed class TableSample
 
     private static List<Row> Split(List<SampleLine> lines, byte delimiter)
     {
-        const int MaxLinesInRow = 50;
+        // Joining lines to close a quote starts the row again each time, so the work is capped.
+        long bytesToJoin = LineReader.MaxLineBytes;
         var fields = new FieldSplitter(delimiter);
         var rows = new List<Row>();
         for (int index = 0; index < lines.Count; index++)
@@ -128,9 +129,10 @@ internal sealed class TableSample
             (long number, byte[] text) = lines[index];
             int last = index;
             bool closed;
-            while (!(closed = fields.Split(text)) && delimiter != FieldSplitter.Whitespace && last + 1 < Math.Min(lines.Count, index + MaxLinesInRow))
+            while (!(closed = fields.Split(text)) && delimiter != FieldSplitter.Whitespace && last + 1 < lines.Count && bytesToJoin > 0)
             {
                 text = [.. text, (byte)'\n', .. lines[++last].Text];
+                bytesToJoin -= text.Length;
             }
 
             if (closed)
