@@ -15,8 +15,6 @@ ENV WRS_URLS=http://*:9464
 ENV DOTNET_RUNNING_IN_CONTAINER=true
 # The diagnostic socket would need a writable /tmp.
 ENV DOTNET_EnableDiagnostics=0
-# Threads come and go with tasks. With an arena for each, the C allocator keeps memory that Kafka's client has freed.
-ENV MALLOC_ARENA_MAX=2
 USER 1654:1654
 EXPOSE 9464
 ENTRYPOINT ["/app/wrs"]

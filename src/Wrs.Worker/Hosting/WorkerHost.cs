@@ -25,6 +25,7 @@ internal static class WorkerHost
     {
         using ILoggerFactory loggers = WorkerLogging.Create(settings);
         using var meter = new Meter("wrs");
+        using IDisposable? trimming = NativeHeap.KeepTrimmed(settings.Counter.MemoryBytes);
         ILogger log = loggers.CreateLogger(typeof(WorkerHost));
         var replica = new Replica(settings, loggers, StepMetrics.CreateTimer(meter), mockBroker);
 
