@@ -58,6 +58,8 @@ internal static class FileSamples
         ["initials over words"] = ("a,b\nann,bob\nbob,cy\ncy,ann\n", Names),
         ["initials and a weight"] = ("x,y,weight\n1,2,1\n2,3,-1\n3,1,1\n", Numbers),
         ["free text among tabs"] = ("from\tto\tsaid\n1\t2\t\"well\n2\t3\tso\"\n3\t1\t\"two\nlines\"\n", Numbers),
+        ["numbered from zero"] = ("id_0,id_1\nann,bob\nbob,cy\ncy,ann\n", Names),
+        ["numbered in the middle"] = ("person1_id|person2_id|since\n1|2|9\n2|3|9\n3|1|9\n", Numbers),
         ["triples"] = ("ann,knows,bob\nbob,likes,cy\ncy,knows,ann\n", Names),
         ["operation column"] = ("u,v,op\n1,2,add\n2,3,\n1,2,DELETE\n", "1>2 2>3 -1>2"),
         ["title"] = ("Who knows whom,\n\"Exported on Monday, by hand\",\n,\nfrom,to\nann,bob\n,\nbob,cy\ncy,ann\n", Names),

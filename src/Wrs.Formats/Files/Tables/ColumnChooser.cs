@@ -83,7 +83,7 @@ internal sealed class ColumnChooser(Row? header, List<Row> rows, int width, File
         }
 
         if (file.Options.Bipartite is null && columns[..2].All(column => names[column].EndsWith("id", StringComparison.OrdinalIgnoreCase))
-            && Overlap(columns[0], columns[1]))
+            && names[columns[0]] != names[columns[1]] && Overlap(columns[0], columns[1]))
         {
             file.Warn($"an id means the same node under '{SafeText.Show(names[columns[0]])}' and '{SafeText.Show(names[columns[1]])}'. "
                 + "If they number different things, pass --bipartite yes.");

@@ -18,9 +18,9 @@ internal static partial class ColumnNames
     // These also name things other than endpoints, or are ids themselves.
     private static readonly (string Source, string Target)[] Loose =
     [
-        ("1", "2"), ("u", "v"), ("sender", "receiver"), ("sender", "recipient"), ("origin", "destination"), ("origin", "dest"),
+        ("0", "1"), ("1", "2"), ("u", "v"), ("sender", "receiver"), ("sender", "recipient"), ("origin", "destination"), ("origin", "dest"),
         ("follower", "followee"), ("out", "in"), ("head", "tail"), ("subject", "object"), ("parent", "child"), ("start", "end"),
-        ("i", "j"), ("s", "t"), ("h", "t"), ("a", "b"),
+        ("first", "second"), ("i", "j"), ("s", "t"), ("h", "t"), ("a", "b"),
     ];
 
     private static readonly string[] IndexWords = ["id", "index", "idx", "row", "no", "edge", "edgeid", "key"];
@@ -52,7 +52,8 @@ internal static partial class ColumnNames
             return (start, end, true);
         }
 
-        string[] names = Array.ConvertAll(cells, Bare);
+        // In "user1_id" it is the digit that pairs the name with another.
+        string[] names = [.. cells.Select(Bare).Select(name => name is [.., '0' or '1' or '2', 'i', 'd'] ? name[..^2] : name)];
         if (FindPair(names, Plain, _ => true) is var (source, target))
         {
             return (source, target, true);
@@ -119,7 +120,7 @@ internal static partial class ColumnNames
                 }
 
                 if (name.EndsWith(source, StringComparison.Ordinal)
-                    && (name.Length > source.Length ? char.IsLetter(name[0]) : source is not ("1" or "a")))
+                    && (name.Length > source.Length ? char.IsLetter(name[0]) : source is not ("0" or "1" or "a")))
                 {
                     found.Add((column, Array.IndexOf(names, name[..^source.Length] + target), name[..^source.Length]));
                 }
