@@ -13,6 +13,10 @@ internal sealed partial class Estimator
 {
     private const int RunLength = 32;
 
+    // Past this size a cache miss costs more than finding the triangles twice, unless the lists are long.
+    private const long CachedBytes = 16 << 20;
+    private const int ShortList = 64;
+
     public void Apply(EdgeBatch batch)
     {
         ArgumentNullException.ThrowIfNull(batch);
@@ -32,6 +36,11 @@ internal sealed partial class Estimator
             {
                 FetchRows(hashes[..run.Length], edges, places, leaving);
                 FetchLists(batch, run, edges, leaving);
+                if (_memory.Used > CachedBytes)
+                {
+                    FetchHubs(edges[..run.Length]);
+                    FetchTriangles(edges[..run.Length]);
+                }
             }
 
             rest = rest[ApplyRun(batch, run, hashes, edges)..];
@@ -99,6 +108,42 @@ internal sealed partial class Estimator
                 edge.Source = NodeTable.None;
             }
         }
+    }
+
+    private void FetchHubs(ReadOnlySpan<SampledEdge> edges)
+    {
+        foreach (SampledEdge edge in edges)
+        {
+            if (HasShortList(edge, out NeighbourList shorter, out NeighbourList longer) && longer.IsHub && longer.Groups <= 2 * shorter.Count)
+            {
+                _graph.Lists.PrefetchGroups(shorter);
+                _graph.Lists.PrefetchGroups(longer);
+            }
+        }
+    }
+
+    private void FetchTriangles(ReadOnlySpan<SampledEdge> edges)
+    {
+        Unsafe.SkipInit(out WedgeFinder finder);
+        foreach (SampledEdge edge in edges)
+        {
+            int found = HasShortList(edge, out NeighbourList shorter, out NeighbourList longer) ? finder.First(_graph.Lists, shorter, longer) : 0;
+            foreach (Wedge wedge in finder.Found(found))
+            {
+                Lanes.Prefetch(ref _nodes[wedge.Centre]);
+                Lanes.Prefetch(ref _nodes.Marks(wedge.Centre));
+                Lanes.Prefetch(ref _graph[wedge.First]);
+                Lanes.Prefetch(ref _graph[wedge.Second]);
+            }
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool HasShortList(SampledEdge edge, out NeighbourList shorter, out NeighbourList longer)
+    {
+        (shorter, longer) = edge.Source == NodeTable.None ? default : (_nodes[edge.Source].Neighbours, _nodes[edge.Target].Neighbours);
+        NeighbourList.Sort(ref shorter, ref longer);
+        return shorter.Count is > 0 and <= ShortList;
     }
 
     /// <summary>Returns how many events it applied. Making room renumbers the nodes, and so ends the run.</summary>

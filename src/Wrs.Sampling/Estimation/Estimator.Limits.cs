@@ -68,9 +68,24 @@ internal sealed partial class Estimator
         }
 
         _seen = SeenEdges.Create(_memory, _plan.SectionGroups, doublings);
+
+        // Each fingerprint waits in a short queue while its groups are fetched.
+        Span<Fingerprint> queue = stackalloc Fingerprint[RunLength];
+        int count = 0;
         foreach (uint place in _graph.Places())
         {
-            _seen.Add(FingerprintOf(_graph[place].Source, _graph[place].Target));
+            ref Fingerprint queued = ref queue[count % RunLength];
+            if (count++ >= RunLength)
+            {
+                _seen.Add(queued);
+            }
+
+            _seen.Prefetch(queued = FingerprintOf(_graph[place].Source, _graph[place].Target));
+        }
+
+        foreach (Fingerprint queued in queue[..Math.Min(count, RunLength)])
+        {
+            _seen.Add(queued);
         }
 
         return _seen;

@@ -49,7 +49,8 @@ internal readonly record struct MemoryPlan(long SharedBytes, int SectionGroups, 
 
     public static MemoryPlan Load(StateReader reader, long cap)
     {
-        var plan = new MemoryPlan(reader.ReadCount(1, Math.Min(cap, MostSharedBytes)), (int)reader.ReadCount(0, int.MaxValue), (int)reader.ReadCount(0, SeenEdges.MaxDoublings));
+        long shared = reader.ReadCount(LeastBytes / 4, Math.Min(cap, MostSharedBytes));
+        var plan = new MemoryPlan(shared, (int)reader.ReadCount(0, int.MaxValue), (int)reader.ReadCount(0, SeenEdges.MaxDoublings));
         StateReader.Require(plan.SeenGroups * SeenEdges.GroupBytes <= Math.Min(4 * MostSeenBytes, cap - plan.SharedBytes), "its parts pass its memory cap");
         return plan;
     }

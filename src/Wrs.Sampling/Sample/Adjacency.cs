@@ -13,6 +13,8 @@ internal sealed class Adjacency(MemoryBudget memory, uint salt)
 {
     public const uint Empty = uint.MaxValue;
 
+    private const int LastPlace = (2 * Lanes.Count) - 1;
+
     private BlockPool _pool = new(memory);
 
     public ref BlockPool Pool => ref _pool;
@@ -103,6 +105,17 @@ internal sealed class Adjacency(MemoryBudget memory, uint salt)
         Lanes.Prefetch(ref Lanes.At(ref group, Lanes.Count));
     }
 
+    /// <summary>Starts fetching a whole list.</summary>
+    public void PrefetchGroups(NeighbourList list)
+    {
+        for (uint at = 0; at < list.Groups; at++)
+        {
+            ref uint group = ref Group(list, at);
+            Lanes.Prefetch(ref group);
+            Lanes.Prefetch(ref Lanes.At(ref group, Lanes.Count));
+        }
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static uint Next(NeighbourList list, uint group) => (group + 1) & (list.Groups - 1);
 
@@ -149,7 +162,7 @@ internal sealed class Adjacency(MemoryBudget memory, uint salt)
                 if (((at - Home(hub, Lanes.At(ref group, lane))) & wrap) >= ((at - gap) & wrap))
                 {
                     Lanes.At(ref Group(hub, gap), Lanes.Count - 1) = Lanes.At(ref group, lane);
-                    Lanes.At(ref Group(hub, gap), (2 * Lanes.Count) - 1) = Lanes.At(ref group, Lanes.Count + lane);
+                    Lanes.At(ref Group(hub, gap), LastPlace) = Lanes.At(ref group, Lanes.Count + lane);
                     RemoveLane(ref group, Lanes.Count, lane);
                     gap = at;
                     break;
@@ -205,17 +218,38 @@ internal sealed class Adjacency(MemoryBudget memory, uint salt)
     private NeighbourList MoveHub(NeighbourList list, int order)
     {
         NeighbourList moved = Create(order);
+        for (uint at = 0; at < moved.Groups; at++)
+        {
+            Lanes.At(ref Group(moved, at), LastPlace) = 0;
+        }
+
         for (uint at = 0; at < list.Groups; at++)
         {
             ref uint group = ref Group(list, at);
             for (uint lanes = Occupied(list, ref group); lanes != 0; lanes &= lanes - 1)
             {
                 ref uint entry = ref Lanes.At(ref group, BitOperations.TrailingZeroCount(lanes));
-                Insert(moved, entry, Lanes.At(ref entry, list.Width));
+                Refill(moved, entry, Lanes.At(ref entry, Lanes.Count));
             }
         }
 
         _pool.Free(list.Block, list.Order);
         return moved.Plus(list.Count);
+    }
+
+    // A vector read of a group that was just written stalls. So until a new group is full, its last place counts its entries.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Refill(NeighbourList list, uint neighbour, uint place)
+    {
+        uint at = Home(list, neighbour);
+        while (IsFull(ref Group(list, at)))
+        {
+            at = Next(list, at);
+        }
+
+        ref uint group = ref Group(list, at);
+        ref uint lane = ref Lanes.At(ref group, (int)Lanes.At(ref group, LastPlace)++);
+        lane = neighbour;
+        Lanes.At(ref lane, Lanes.Count) = place;
     }
 }

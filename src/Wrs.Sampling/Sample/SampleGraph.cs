@@ -15,6 +15,9 @@ internal sealed class SampleGraph
 
     private const int Room = 0, Reservoir = 1;
 
+    // How far a pass over all edges fetches ahead.
+    private const int Stride = 12;
+
     private readonly MemoryBudget _memory;
     private readonly NodeTable _nodes;
     private readonly Adjacency _lists;
@@ -59,12 +62,14 @@ internal sealed class SampleGraph
     {
         for (int index = InReservoir - 1; index >= 0; index--)
         {
+            PrefetchRows(_edges[Reservoir][Math.Max(0, index - (2 * Stride))]);
             yield return ReservoirPlace(index);
         }
 
         for (int left = Waiting, seat = _order.Oldest; left > 0; left--)
         {
             int next = _order.After(seat);
+            PrefetchRows(_edges[Room][Math.Min(Waiting - 1, seat + (2 * Stride))]);
             yield return SeatPlace(seat);
 
             // A removal moves the last seat's edge into the seat that it frees.
@@ -278,7 +283,6 @@ internal sealed class SampleGraph
     // Rows are fetched two strides ahead and lists one, so that the cache misses of many edges overlap.
     private void LinkAll()
     {
-        const int Stride = 8;
         for (int number = 0; number < Count; number++)
         {
             if (number + (2 * Stride) < Count)
