@@ -1,0 +1,57 @@
+using Wrs.Sampling;
+using Wrs.Sampling.Storage;
+using Wrs.Tests.Harness;
+using static Wrs.Tests.Unit.Sampling.Counters;
+
+namespace Wrs.Tests.Unit.Sampling.Accuracy;
+
+/// <summary>Memory by the runtime's own account. Every whole page is kept for reuse, so all that was ever allocated bounds all that is held.</summary>
+public class HeapTests
+{
+    [Fact]
+    public void AnEndlessStreamOfNewNamesStaysUnderTheCapAndThenAllocatesNothingPerEvent()
+    {
+        const int Cap = 4 << 20;
+        var batch = new EdgeBatch();
+        Feed(new(Cramped), batch, 0, 10_000);
+        long start = GC.GetAllocatedBytesForCurrentThread();
+        var counter = new TriangleCounter(new() { MemoryBytes = Cap, Seed = 1 });
+        Feed(counter, batch, 0, 1_000_000);
+        long settled = GC.GetAllocatedBytesForCurrentThread();
+        Feed(counter, batch, 1_000_000, 1_500_000);
+        long end = GC.GetAllocatedBytesForCurrentThread();
+
+        Assert.True(counter.Statistics is { AdmittedShare: < 0.5, EvictedNodes: > 100_000 });
+        Assert.InRange(end - start, Cap / 2, Cap);
+
+        // A round of thinning allocates one enumerator.
+        Assert.InRange(end - settled, 0, 200);
+    }
+
+    [Fact]
+    public void HepphTakesAtMostNinetyBytesPerSampledEdge()
+    {
+        EdgeBatch batch = Batch(TestGraphs.Shared("hepph"));
+        long start = GC.GetAllocatedBytesForCurrentThread();
+        TriangleCounter counter = Count(new() { SampleSize = 34_684, Repeats = RepeatPolicy.Never, Seed = 1 }, batch);
+        long allocated = GC.GetAllocatedBytesForCurrentThread() - start;
+        Assert.InRange(allocated / 34_684.0, 0, 90);
+        Assert.InRange(counter.Estimate.MemoryBytes, 0.9 * allocated, allocated);
+    }
+
+    private static void Feed(TriangleCounter counter, EdgeBatch batch, long next, long end)
+    {
+        Span<byte> name = stackalloc byte[32];
+        while (next < end)
+        {
+            for (batch.Clear(); batch.Count < 1000; next++)
+            {
+                "node-"u8.CopyTo(name);
+                _ = (next / 2).TryFormat(name[5..], out int digits, default, null);
+                batch.Append(EdgeOperation.Add, NodeId.FromUtf8(name[..(5 + digits)]), NodeId.FromNumber((next / 8) - Hashing.Below(Hashing.Mix((ulong)next), 20)));
+            }
+
+            counter.Apply(batch);
+        }
+    }
+}

@@ -1,0 +1,158 @@
+using System.Collections.Concurrent;
+using Wrs.Sampling;
+using Wrs.Tests.Harness;
+using static Wrs.Tests.Unit.Sampling.Counters;
+
+namespace Wrs.Tests.Unit.Sampling.Accuracy;
+
+/// <summary>
+/// The figures of docs/accuracy.md, which are those printed under <c>LONG_TESTS=1</c>. With the fewer seeds of a usual run,
+/// each limit is eased by the chance variation that this adds.
+/// </summary>
+public class PublicStreamTests
+{
+    private static readonly ConcurrentDictionary<string, (EdgeBatch Batch, GraphOracle Truth)> Streams = [];
+
+    public static MatrixTheoryData<string, int, bool> IntervalCases => new(
+        Scale.Of<string[]>(
+            ["facebook-wall", "email-eu-core", "email-eu-core with removals", "as733-dynamic"],
+            ["hepph", "facebook-wall", "facebook-wall with removals", "sx-mathoverflow-raw", "email-eu-core", "email-eu-core with removals", "threads-math-sx", "as733-dynamic"]),
+        [10, 2],
+        [false, true]);
+
+    [Theory]
+    [InlineData("hepph", 988_009, 346_849)]
+    [InlineData("sx-mathoverflow-raw", 1_403_919, 187_986)]
+    [InlineData("as733-dynamic", 6_584, 12_572)]
+    public void AStreamThatFitsIsCountedExactlyWholeAndInShards(string name, long triangles, long edges)
+    {
+        (EdgeBatch batch, GraphOracle truth) = Stream(name);
+        Assert.Equal((triangles, edges), (truth.Triangles, truth.Edges));
+        AssertExact(truth, Count(new(), batch));
+        AssertExact(truth, new ShardedJob(new(), 10).Apply(batch).Combiner);
+    }
+
+    [Theory]
+    [InlineData("hepph", 34_684, 0.1, 0.0061, 0.374)]
+    [InlineData("hepph", 34_684, 0.0, 0.0101, 0.711)]
+    [InlineData("sx-mathoverflow-raw", 18_798, 0.1, 0.0121, 0.456)]
+    public void ErrorsMatchThoseOfThePapersAlgorithm(string name, int size, double alpha, double global, double local)
+    {
+        int seeds = Scale.Of(15, 300);
+        Scores scores = Score(name, seeds, (seed, batch) => Count(new() { SampleSize = size, Alpha = alpha, Seed = seed }, batch));
+        Assert.Equal(global, scores.GlobalError, tolerance: 0.15 * global * Math.Sqrt(300.0 / seeds));
+        Assert.Equal(local, scores.LocalError, tolerance: 0.02 * local);
+    }
+
+    [Fact]
+    public void SevenMebibytesHalveTheErrorsOnHepph()
+    {
+        Scores scores = Score("hepph", Scale.Of(10, 300), (seed, batch) => Count(new() { MemoryBytes = 7 << 20, Seed = seed }, batch));
+        Assert.InRange(scores.GlobalError, 0, Scale.Of(0.005, 0.0035));
+        Assert.InRange(scores.LocalError, 0, 0.20);
+    }
+
+    [Theory]
+    [InlineData(4, 0.33)]
+    [InlineData(10, 0.23)]
+    public void MoreShardsOfTheSameSizeGiveSmallerErrors(int shards, double local)
+    {
+        int seeds = Scale.Of(5, 200);
+        EdgeBatch[] routed = ShardedJob.Route(Stream("hepph").Batch, shards);
+        Scores scores = Score("hepph", seeds, (seed, _) => new ShardedJob(new() { SampleSize = 17_342, Seed = seed }, shards).Apply(routed).Combiner);
+        Assert.InRange(scores.LocalError, 0, local);
+        Assert.InRange(scores.Bias, -4, 4);
+        Assert.InRange(scores.Coverage, Eased(0.92, seeds, 200), 1);
+    }
+
+    [Theory]
+    [MemberData(nameof(IntervalCases))]
+    public void TheIntervalHoldsTheTruth(string name, int percent, bool thinned)
+    {
+        (EdgeBatch batch, GraphOracle truth) = Stream(name);
+        int seeds = batch.Count < 30_000 ? Scale.Of(150, 500) : Scale.Of(20, 500), size = (int)(truth.Edges * percent / 100);
+        var scores = new Scores(truth);
+        for (int seed = 0; seed < seeds; seed++)
+        {
+            // About the least memory that the sample allows, which remembers only some of the edges.
+            TriangleCounter counter = Count(new() { SampleSize = size, MemoryBytes = thinned ? (size * 88) + (8 << 10) : 256 << 20, Seed = seed }, batch);
+            Assert.Equal(thinned, counter.Statistics.AdmittedShare < 1);
+            scores.Add(counter.Estimate);
+        }
+
+        Trials.Report($"{name}, {percent}%{(thinned ? ", thinned" : "")}: {scores}");
+        Assert.InRange(scores.Coverage, Eased(percent == 10 ? 0.92 : 0.90, seeds, 500), 1);
+        
+        // Where the error nears the count itself, flooring the output at 0 lifts its mean.
+        Assert.InRange(scores.Bias, -4, scores.GlobalError < 0.4 ? 4 : double.MaxValue);
+        Assert.InRange(scores.Width, 0, name is "hepph" or "facebook-wall" && !thinned ? Scale.Of(1.6, 1.25) : double.MaxValue);
+    }
+
+    [Fact]
+    public void ADailyChangingGraphIsExactEveryDayWhenItFitsAndUnbiasedWhenItDoesNot()
+    {
+        (EdgeBatch Batch, long Triangles)[] days = DailyChanges();
+        var exact = new TriangleCounter();
+        Assert.All(days, day =>
+        {
+            exact.Apply(day.Batch);
+            Assert.Equal((day.Triangles, true), (exact.Estimate.Triangles, exact.Estimate.Exact));
+        });
+
+        Trials[] trials = [.. days.Select(_ => new Trials())];
+        for (int seed = 0; seed < Scale.Of(25, 500); seed++)
+        {
+            var counter = new TriangleCounter(new() { SampleSize = 2000, Seed = seed });
+            for (int day = 0; day < days.Length; day++)
+            {
+                counter.Apply(days[day].Batch);
+                trials[day].Add(counter.Estimate.Triangles);
+            }
+        }
+
+        int[] checkedDays = [.. Enumerable.Range(1, 10).Select(tenth => (days.Length * tenth / 10) - 1)];
+        Trials.Report("Standard errors from the truth: " + string.Join(' ', checkedDays.Select(day => $"{trials[day].Score(days[day].Triangles):F1}")));
+        Assert.All(checkedDays, day => trials[day].AssertUnbiased(days[day].Triangles, $"Day {day}"));
+    }
+
+    private static double Eased(double coverage, int seeds, int fullSeeds) => coverage - (3 * Math.Sqrt(0.05 * 0.95) * ((1 / Math.Sqrt(seeds)) - (1 / Math.Sqrt(fullSeeds))));
+
+    private static Scores Score(string name, int seeds, Func<int, EdgeBatch, IGraphCounts> run)
+    {
+        (EdgeBatch batch, GraphOracle truth) = Stream(name);
+        var scores = new Scores(truth);
+        for (int seed = 0; seed < seeds; seed++)
+        {
+            scores.AddWithNodes(run(seed, batch));
+        }
+
+        Trials.Report($"{name}: local error {scores.LocalError:F3}, {scores}");
+        return scores;
+    }
+
+    private static (EdgeBatch Batch, GraphOracle Truth) Stream(string name) => Streams.GetOrAdd(name, static name =>
+    {
+        TestEdge[] events = TestGraphs.Shared(name.Split(' ')[0]);
+        events = name.EndsWith("with removals", StringComparison.Ordinal) ? WithRemovals(events) : events;
+        return (Batch(events), new GraphOracle(events));
+    });
+
+    /// <summary>Removes a fifth of the edges, each at a random time after it was added.</summary>
+    private static TestEdge[] WithRemovals(TestEdge[] adds)
+    {
+        var random = new Random(1);
+        var timed = adds.Select((edge, time) => (Edge: edge, Time: time));
+        var removals = timed.Where(_ => random.Next(5) == 0).Select(add => (Edge: add.Edge with { Remove = true }, Time: random.Next(add.Time, adds.Length)));
+        return [.. timed.Concat(removals).OrderBy(change => change.Time).Select(change => change.Edge)];
+    }
+
+    private static (EdgeBatch, long)[] DailyChanges()
+    {
+        TestEdge[] events = TestGraphs.Shared("as733-dynamic");
+        int[][] days = [.. File.ReadLines(SharedData.Require("streams/as733-dynamic.truth.tsv")).Skip(1).Select(line => Array.ConvertAll(line.Split('\t'), int.Parse))];
+        Assert.Equal(733, days.Length);
+
+        // The columns are the date, the events so far, the edges and the triangles.
+        return [.. days.Select((day, index) => (Batch(events[(index == 0 ? 0 : days[index - 1][1])..day[1]]), (long)day[3]))];
+    }
+}

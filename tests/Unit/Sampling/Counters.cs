@@ -1,0 +1,84 @@
+using System.Text;
+using Wrs.Sampling;
+using Wrs.Tests.Harness;
+
+namespace Wrs.Tests.Unit.Sampling;
+
+/// <summary>What the estimator's tests share.</summary>
+internal static class Counters
+{
+    /// <summary>So little memory that a few thousand events bring thinning and eviction.</summary>
+    public static TriangleCounterOptions Cramped { get; } = new() { MemoryBytes = 16 << 10, Seed = 1 };
+
+    public static NodeId Id(string id) => NodeId.FromUtf8(Encoding.UTF8.GetBytes(id));
+
+    public static TestEdge Edge(long source, long target, bool remove = false) => new($"{source}", $"{target}", remove);
+
+    public static EdgeBatch Batch(IEnumerable<TestEdge> events)
+    {
+        var batch = new EdgeBatch();
+        foreach (TestEdge edge in events)
+        {
+            batch.Append(edge.Remove ? EdgeOperation.Remove : EdgeOperation.Add, Id(edge.Source), Id(edge.Target));
+        }
+
+        return batch;
+    }
+
+    public static TriangleCounter Count(TriangleCounterOptions options, IEnumerable<TestEdge> events) => Count(options, Batch(events));
+
+    public static TriangleCounter Count(TriangleCounterOptions options, EdgeBatch batch)
+    {
+        var counter = new TriangleCounter(options);
+        counter.Apply(batch);
+        return counter;
+    }
+
+    public static byte[] Bytes(Action<Stream> save)
+    {
+        using var stream = new MemoryStream();
+        save(stream);
+        return stream.ToArray();
+    }
+
+    public static TriangleCounter Reload(TriangleCounter counter) => TriangleCounter.Load(new MemoryStream(Bytes(counter.Save)));
+
+    /// <summary>The events that change the graph, which is all that a stream under <see cref="RepeatPolicy.Never"/> may hold.</summary>
+    public static TestEdge[] Effective(IEnumerable<TestEdge> events)
+    {
+        HashSet<(string, string)> present = [];
+        return [.. events.Where(edge => edge.Source != edge.Target && (edge.Remove ? present.Remove(Ends(edge)) : present.Add(Ends(edge))))];
+
+        static (string, string) Ends(TestEdge edge) => string.CompareOrdinal(edge.Source, edge.Target) < 0 ? (edge.Source, edge.Target) : (edge.Target, edge.Source);
+    }
+
+    /// <summary>Edges among numbered nodes, the low numbers being hubs. Removals come in waves, so lists grow and shrink.</summary>
+    public static TestEdge[] Skewed(int seed, int nodes, int events)
+    {
+        var random = new Random(seed);
+        List<TestEdge> stream = [];
+        while (stream.Count < events)
+        {
+            bool remove = stream.Count > 0 && random.NextDouble() < (stream.Count * 8 / events % 4 == 2 ? 0.9 : 0.1);
+            stream.Add(remove ? stream[random.Next(stream.Count)] with { Remove = true } : Edge(Node(), Node()));
+        }
+
+        return [.. stream];
+
+        long Node() => (long)(nodes * random.NextDouble() * random.NextDouble() * random.NextDouble());
+    }
+
+    public static void AssertExact(GraphOracle truth, IGraphCounts counts)
+    {
+        GraphEstimate estimate = counts.Estimate;
+        Assert.True(estimate.Exact);
+        Assert.Equal((truth.Triangles, truth.Triangles, truth.Triangles), (estimate.Triangles, estimate.Low, estimate.High));
+        Assert.Equal((truth.Events, truth.Edges, truth.Wedges), (estimate.Events, estimate.Edges, estimate.Wedges));
+        Assert.Equal(truth.Nodes.Count(node => truth.DegreeOf(node) > 0), estimate.Nodes);
+        Assert.All(truth.Nodes, node =>
+        {
+            NodeEstimate found = counts.FindNode(node).GetValueOrDefault();
+            Assert.Equal((truth.TrianglesOf(node), truth.DegreeOf(node), false), (found.Triangles, found.Degree, found.Partial));
+        });
+    }
+}
