@@ -25,6 +25,7 @@ internal static class Latency
 
         double[] delays = Delays(job, start, rate, events);
         Bench.Report($"event to estimate, {events:N0} at {rate:N0}/s", $"median {Bench.Median(delays):N0} ms, p99 {Bench.Percentile(delays, 0.99):N0} ms, most {delays.Max():N0} ms");
+        Bench.Report("longest delay in each second", string.Join(' ', delays.Chunk(rate).Select(second => $"{second.Max():F0}")));
         Bench.Report("idle CPU", $"{await IdleShareAsync(bench, worker):P2} of a core");
         await bench.DeleteTopicsAsync(job);
     }
