@@ -17,13 +17,15 @@ internal sealed class Bench : IAsyncDisposable
 
     public int Rounds { get; private init; }
 
+    public string? Memory { get; private init; }
+
     /// <summary>Null where no broker is configured.</summary>
-    public static async Task<Bench?> OpenAsync(string? folder, bool tiny, bool prepareOnly, int? rounds)
+    public static async Task<Bench?> OpenAsync(string? folder, bool tiny, bool prepareOnly, int? rounds, string? memory)
     {
         Cluster? cluster = Environment.GetEnvironmentVariable(ClusterSource.BrokersVariable) is { Length: > 0 } brokers ? new Cluster(brokers)
             : KafkaJars.Find() is { } jars ? await LocalCluster.StartAsync(jars with { Optimise = !tiny }, new() { Folder = folder is null ? null : Path.GetFullPath(folder) })
             : null;
-        return cluster is null ? null : new Bench { Cluster = cluster, Tiny = tiny, PrepareOnly = prepareOnly, Rounds = rounds ?? (tiny ? 1 : 3) };
+        return cluster is null ? null : new Bench { Cluster = cluster, Tiny = tiny, PrepareOnly = prepareOnly, Rounds = rounds ?? (tiny ? 1 : 3), Memory = memory };
     }
 
     public static void Report(string name, string figure) => Console.WriteLine($"  {name,-46} {figure}");

@@ -21,9 +21,10 @@ var tiny = new Option<bool>("--tiny") { Description = "Run on a little data, onl
 var folder = new Option<string?>("--folder") { Description = "Keep the broker's data here, so that the next run finds its input ready.", Recursive = true };
 var prepare = new Option<bool>("--prepare") { Description = "Only write the input and build the state. Use it with --folder.", Recursive = true };
 var rounds = new Option<int?>("--rounds") { Description = "How often to repeat a measurement (default: 3).", Recursive = true };
+var memory = new Option<string?>("--memory") { Description = "The worker's --memory in the throughput scenario (default: its own).", Recursive = true };
 var root = new RootCommand("Measures the real wrs program on a real broker: the one in KAFKA_TEST_BROKERS, or one run from the jars in KAFKA_TEST_LIBS.")
 {
-    tiny, folder, prepare, rounds,
+    tiny, folder, prepare, rounds, memory,
 };
 
 foreach (var scenario in scenarios)
@@ -39,7 +40,8 @@ void Add(string name, string help, (string Name, string Help, Func<Bench, Task> 
     var command = new Command(name, help);
     command.SetAction(async (ParseResult given) =>
     {
-        await using Bench? bench = await Bench.OpenAsync(given.GetValue(folder), given.GetValue(tiny), given.GetValue(prepare), given.GetValue(rounds));
+        await using Bench? bench = await Bench.OpenAsync(
+            given.GetValue(folder), given.GetValue(tiny), given.GetValue(prepare), given.GetValue(rounds), given.GetValue(memory));
         if (bench is null)
         {
             Console.Error.WriteLine("No broker. Set KAFKA_TEST_LIBS to libs/ of an Apache Kafka download, or KAFKA_TEST_BROKERS to a running one.");

@@ -16,8 +16,8 @@ internal static class Throughput
             return;
         }
 
-        // The first pass warms the broker and the page cache for all that follow.
-        BareLoop.ReadInput(bench.Cluster, singles);
+        // A first pass warms the broker and the page cache.
+        BareLoop.ReadInput(bench.Cluster, hundreds);
         List<(double Single, double Hundred)> ratios = [];
         for (int round = 0; round < bench.Rounds; round++)
         {
@@ -35,7 +35,7 @@ internal static class Throughput
     {
         var job = new TestJob(bench.Cluster, "throughput") { Input = topic };
         double rate;
-        using (WrsProcess worker = job.StartUnread())
+        using (WrsProcess worker = job.StartUnread(bench.Memory is null ? [] : ["--memory", bench.Memory]))
         {
             await job.WaitForCommittedAsync(worker, 0);
             var clock = Stopwatch.StartNew();

@@ -1,14 +1,11 @@
-using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
 using Wrs.Worker.Log;
 
 namespace Wrs.Worker.Ingest;
 
 /// <summary>One partition's buffered records, packed into recycled segments so that buffering makes no garbage.</summary>
-internal sealed class RecordQueue(int source, Stack<RecordQueue.Segment> spare)
+internal sealed class RecordQueue(Stack<RecordQueue.Segment> spare)
 {
     private const int SegmentBytes = 16 << 10;
-    private static readonly int HeaderBytes = Unsafe.SizeOf<Header>();
     private Segment? _first;
     private Segment? _last;
 
@@ -16,47 +13,26 @@ internal sealed class RecordQueue(int source, Stack<RecordQueue.Segment> spare)
 
     public long Bytes { get; private set; }
 
-    public long FirstTimestamp => FirstHeader.Timestamp;
-
-    private Header FirstHeader => MemoryMarshal.Read<Header>(_first!.Unread);
+    public long FirstTimestamp => PackedRecord.At(_first!.Unread).Timestamp;
 
     /// <summary>Returns the bytes that the record takes.</summary>
     public int Enqueue(in InputRecord record)
     {
-        var header = new Header(record.Offset, record.Timestamp, record.Key.Length, record.Value.Length, record.Headers.Length, record.HasKey);
-        int size = header.Size;
+        int size = PackedRecord.SizeOf(record);
         Segment segment = _last is { } last && last.Bytes.Length - last.End >= size ? last : AddSegment(size);
-        Span<byte> into = segment.Bytes.AsSpan(segment.End, size);
-        MemoryMarshal.Write(into, header);
-        record.Key.CopyTo(into[HeaderBytes..]);
-        record.Value.CopyTo(into[(HeaderBytes + header.KeyLength)..]);
-        record.Headers.CopyTo(into[^header.HeadersLength..]);
+        PackedRecord.Write(record, PollOutcome.Record, segment.Bytes.AsSpan(segment.End));
         segment.End += size;
         Bytes += size;
         return size;
     }
 
-    public InputRecord Peek()
-    {
-        Header header = FirstHeader;
-        ReadOnlySpan<byte> body = _first!.Unread[HeaderBytes..header.Size];
-        return new()
-        {
-            Source = source,
-            Offset = header.Offset,
-            Timestamp = header.Timestamp,
-            HasKey = header.HasKey,
-            Key = body[..header.KeyLength],
-            Value = body.Slice(header.KeyLength, header.ValueLength),
-            Headers = body[^header.HeadersLength..],
-        };
-    }
+    public InputRecord Peek() => PackedRecord.Read(_first!.Unread);
 
     /// <summary>Returns the bytes freed.</summary>
     public int Dequeue(out long offset)
     {
-        Header header = FirstHeader;
         Segment segment = _first!;
+        PackedRecord header = PackedRecord.At(segment.Unread);
         offset = header.Offset;
         segment.Start += header.Size;
         Bytes -= header.Size;
@@ -106,10 +82,5 @@ internal sealed class RecordQueue(int source, Stack<RecordQueue.Segment> spare)
         public Segment? Next { get; set; }
 
         public ReadOnlySpan<byte> Unread => Bytes.AsSpan(Start, End - Start);
-    }
-
-    private readonly record struct Header(long Offset, long Timestamp, int KeyLength, int ValueLength, int HeadersLength, bool HasKey)
-    {
-        public int Size => HeaderBytes + KeyLength + ValueLength + HeadersLength;
     }
 }

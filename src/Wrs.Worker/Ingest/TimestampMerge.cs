@@ -22,13 +22,13 @@ internal sealed class TimestampMerge : IDisposable
     private long _bufferedBytes;
     private long _turns;
     private int _awaited;
-    private DateTimeOffset? _waitingSince;
+    private (DateTimeOffset Time, long BufferedBytes)? _waitingSince;
 
     public TimestampMerge(ILogStream stream, IReadOnlyList<Cursor> cursors, IReadOnlyList<OffsetRange> ranges, Func<LogPartition, bool> expectsMore, int limitBytes, TimeProvider time)
     {
         (_stream, _expectsMore, _limitBytes, _time) = (stream, expectsMore, limitBytes, time);
         Stack<RecordQueue.Segment> spare = [];
-        _lanes = [.. cursors.Select((cursor, source) => new Lane(source, cursor, new(source, spare)) { Fetched = cursor.Next, End = ranges[source].End })];
+        _lanes = [.. cursors.Select((cursor, source) => new Lane(source, cursor, new(spare)) { Fetched = cursor.Next, End = ranges[source].End })];
         Array.ForEach(_lanes, DecideWhetherToWait);
     }
 
@@ -42,18 +42,24 @@ internal sealed class TimestampMerge : IDisposable
     {
         // Reading ahead lets a burst on partitions that were idle be merged too.
         int wanted = !CanYield || _bufferedBytes < _limitBytes / 8 ? mostRecords : 0;
-        int taken = 0;
-        while (taken < wanted && Receive(taken == 0 && !CanYield ? wait : TimeSpan.Zero))
+        for (int taken = 0; taken < wanted; taken++)
         {
-            taken++;
+            if (!Receive(taken == 0 && !CanYield ? wait : TimeSpan.Zero))
+            {
+                break;
+            }
         }
 
-        // While records pour in, the awaited ones may be just behind them. The limit on the buffer ends that wait.
-        if (_awaited == 0 || _heads.Count == 0 || taken == mostRecords)
+        if (_awaited == 0 || _heads.Count == 0)
         {
             _waitingSince = null;
         }
-        else if (_time.GetUtcNow() - (_waitingSince ??= _time.GetUtcNow()) >= Patience)
+        else if (_waitingSince is not { } since || _bufferedBytes - since.BufferedBytes > _limitBytes / 8)
+        {
+            // While records pour in, the awaited ones may be just behind them. The limit on the buffer ends that wait.
+            _waitingSince = (_time.GetUtcNow(), _bufferedBytes);
+        }
+        else if (_time.GetUtcNow() - since.Time >= Patience)
         {
             Array.ForEach(_lanes, lane => SetAwaited(lane, false));
         }

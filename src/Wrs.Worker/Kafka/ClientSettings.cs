@@ -24,7 +24,8 @@ internal static class ClientSettings
         QueuedMaxMessagesKbytes = settings.Shards > 1 ? 4 << 10 : 16 << 10,
         FetchMaxBytes = InputFetchBytes(settings),
 
-        // The merge needs records of every partition, so each fetch should bring some of each.
+        // The merge needs records of every partition, and the broker fills a fetch from the first one on, so each gets a share.
+        // A batch larger than the share comes only once the merge has paused the partitions before it.
         MaxPartitionFetchBytes = Math.Clamp(InputFetchBytes(settings) / Math.Max(partitions, 1), 16 << 10, 1 << 20),
 
         // Each field costs an allocation per record. With one topic its name is known.
@@ -71,7 +72,7 @@ internal static class ClientSettings
         RetryBackoffMs = 20,
     });
 
-    private static int InputFetchBytes(WorkerSettings settings) => settings.Shards > 1 ? 2 << 20 : 4 << 20;
+    private static int InputFetchBytes(WorkerSettings settings) => settings.Shards > 1 ? 2 << 20 : 6 << 20;
 
     private static ConsumerConfig Consumer(WorkerSettings settings, ConsumerConfig config)
     {

@@ -34,7 +34,12 @@ internal sealed class KafkaLog(Cluster cluster, Retries retries) : ILog
 
     public ILogScanner OpenScanner() => new KafkaScanner(cluster, retries);
 
-    public ILogStream OpenStream(IReadOnlyList<(LogPartition Partition, long Offset)> from) => new KafkaStream(cluster, retries, from);
+    public ILogStream OpenStream(IReadOnlyList<(LogPartition Partition, long Offset)> from)
+    {
+        // A sharded job has several tasks to keep the cores busy.
+        var stream = new KafkaStream(cluster, retries, from);
+        return cluster.Settings.Shards == 1 ? new ReadAhead(stream) : stream;
+    }
 
     private TopicInfo? DescribeOnBroker(string topic)
     {
