@@ -1,3 +1,5 @@
+using System.Text;
+using Confluent.Kafka;
 using Wrs.Tests.Harness;
 
 namespace Wrs.Tests.Integration.Worker;
@@ -17,6 +19,27 @@ public sealed class PartitionTests(SharedBroker broker)
         TestContext.Current.TestOutputHelper!.WriteLine($"Local error: {one} on one partition, {twelve} on twelve.");
         Assert.InRange(one, 0.35, 0.40);
         Assert.InRange(twelve / one, 0.9, 1.1);
+    }
+
+    [Fact]
+    public async Task PartitionsThatRunFarAheadInTimeArePausedWithoutLossOrRepeat()
+    {
+        await using TestJob job = await broker.NewJobAsync(partitions: 3);
+        string padding = new('x', 30_000);
+        DateTimeOffset start = DateTimeOffset.UtcNow.AddHours(-1);
+
+        // Each partition follows the one after it in time and outgrows the merge's buffer.
+        foreach (var (index, edge) in TestGraphs.Churn(seed: 1, 3000).Select(edge => edge with { Remove = false }).Index())
+        {
+            byte[] value = Encoding.UTF8.GetBytes($$"""{{edge.Json()[..^1]}},"padding":"{{padding}}"}""");
+            job.Writer.Write(new Message<byte[]?, byte[]?> { Value = value, Timestamp = new(start.AddMilliseconds(index)) }, partition: 2 - (index / 1000));
+            job.Truth.Apply(edge);
+        }
+
+        await job.Writer.FlushAsync();
+        job.Start();
+
+        await job.WaitUntilExactAsync();
     }
 
     [Fact]
