@@ -157,6 +157,19 @@ tests:
         exp_samples:
           - { labels: '{alertname="WrsMemoryCapReached"}', value: 1 }
 
+  - name: the sample shrinks
+    interval: 1m
+    input_series:
+      - { series: 'wrs_sample_capacity_edges{job="wrs"}', values: 1000 1000 875x40 }
+    promql_expr_test:
+      - expr: *firing
+        eval_time: 1m
+        exp_samples: []
+      - expr: *firing
+        eval_time: 2m
+        exp_samples:
+          - { labels: '{alertname="WrsMemoryCapReached"}', value: 1 }
+
   - name: one shard falls silent
     interval: 1m
     input_series:

@@ -58,10 +58,11 @@ groups:
         expr: |
           min by (namespace, job) (wrs_admitted_ratio{job="wrs"}) < 1
           or max by (namespace, job) (increase(wrs_evicted_nodes_total{job="wrs"}[1h])) > 0
+          or min by (namespace, job) (delta(wrs_sample_capacity_edges{job="wrs"}[1h])) < 0
         labels: { severity: info }
         annotations:
-          summary: "{{ $labels.job }} has filled its memory, and thins the stream or evicts nodes."
-          description: The triangle estimate stays unbiased, but thinning widens its interval and evicted nodes lose their history.
+          summary: "{{ $labels.job }} has filled its memory, and thins the stream, shrinks its sample or evicts nodes."
+          description: The triangle estimate stays unbiased, but its interval widens, and evicted nodes lose their history.
 
       - alert: WrsShardSilent
         expr: max by (namespace, job, shard) (wrs_shard_report_age_seconds{job="wrs"}) > 60
