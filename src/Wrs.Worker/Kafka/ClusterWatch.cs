@@ -9,7 +9,7 @@ using Wrs.Worker.Tasks;
 namespace Wrs.Worker.Kafka;
 
 /// <summary>Keeps looking at what a replica needs of the cluster: a broker that answers, the input, and the job's own topics in order.</summary>
-internal sealed class ClusterWatch(Job job, Cluster cluster, Pulse pulse, CancellationToken stop)
+internal sealed class ClusterWatch(Job job, Cluster cluster, Pulse pulse, Func<bool> publishesHere, CancellationToken stop)
 {
     private static readonly TimeSpan Minute = TimeSpan.FromMinutes(1);
     private readonly KafkaLog _log = new(cluster, new(job.Group, pulse, stop));
@@ -95,8 +95,7 @@ internal sealed class ClusterWatch(Job job, Cluster cluster, Pulse pulse, Cancel
     {
         try
         {
-            var owner = cluster.IsMock ? null : Membership.Members(job, cluster).Find(member => member.Assignment.TopicPartitions.Any(partition => partition.Partition == 0));
-            _publisher = owner is null ? null : Membership.AddressOf(owner);
+            _publisher = cluster.IsMock || publishesHere() ? null : Membership.PublisherAddress(job, cluster);
         }
         catch (KafkaException)
         {

@@ -1,4 +1,6 @@
+using System.Buffers.Binary;
 using System.Net;
+using System.Runtime.InteropServices;
 using Confluent.Kafka;
 using Confluent.Kafka.Admin;
 using Microsoft.Extensions.Logging;
@@ -42,6 +44,7 @@ internal sealed class Membership : IDisposable
 
     public bool HasJoined => _hasJoined;
 
+    /// <summary>Not for a running worker: librdkafka 2.16 can abort the process if the group's coordinator dies during this request.</summary>
     public static List<MemberDescription> Members(Job job, Cluster cluster)
     {
         try
@@ -55,13 +58,13 @@ internal sealed class Membership : IDisposable
         }
     }
 
-    /// <summary>Where a member serves HTTP. One that listens on every interface is best reached where the broker sees it.</summary>
-    public static string AddressOf(MemberDescription member)
-    {
-        string address = member.ClientId[(member.ClientId.LastIndexOf(AddressMark) + 1)..];
-        string host = member.Host.TrimStart('/');
-        return address.StartsWith(':') ? (host.Contains(':') ? $"[{host}]" : host) + address : address;
-    }
+    /// <summary>Where the owner of the first task serves HTTP. It uses the client's older request, which is safe while brokers fail.</summary>
+    public static string? PublisherAddress(Job job, Cluster cluster) =>
+        cluster.Admin.ListGroup(job.Group, Cluster.RequestTimeout)?.Members.Find(member => HoldsFirstPartition(member.MemberAssignment)) is { } owner
+            ? AddressOf(owner.ClientId, owner.ClientHost)
+            : null;
+
+    public static string AddressOf(MemberDescription member) => AddressOf(member.ClientId, member.Host);
 
     public void Poll()
     {
@@ -101,6 +104,26 @@ internal sealed class Membership : IDisposable
         }
 
         _consumer.Dispose();
+    }
+
+    /// <summary>Where a member serves HTTP. One that listens on every interface is best reached where the broker sees it.</summary>
+    private static string AddressOf(string clientId, string host)
+    {
+        string address = clientId[(clientId.LastIndexOf(AddressMark) + 1)..];
+        host = host.TrimStart('/');
+        return address.StartsWith(':') ? (host.Contains(':') ? $"[{host}]" : host) + address : address;
+    }
+
+    // Kafka's assignment, big-endian: a 16-bit version, a count of topics (0 or 1 here), the topic's name, a count of partitions, the partitions.
+    private static bool HoldsFirstPartition(ReadOnlySpan<byte> assignment)
+    {
+        if (assignment is not [_, _, 0, 0, 0, 1, 0, var nameLength, .. var rest] || rest.Length < nameLength + sizeof(int))
+        {
+            return false;
+        }
+
+        ReadOnlySpan<int> numbers = MemoryMarshal.Cast<byte, int>(rest[nameLength..]);
+        return numbers[1..].IndexOf(0) is >= 0 and var index && index < BinaryPrimitives.ReadInt32BigEndian(rest[nameLength..]);
     }
 
     private static string OwnAddress(string url) =>

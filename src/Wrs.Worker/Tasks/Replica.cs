@@ -60,7 +60,7 @@ internal sealed class Replica : IReplicaView
         var cluster = new Cluster(_job.Settings, _logger, _mockBroker);
         _schemas = _job.Settings.Registry is { } registry ? new(registry) : null;
         var ending = new CancellationTokenSource();
-        var watch = _watch = new(_job, cluster, _watchPulse, ending.Token);
+        var watch = _watch = new(_job, cluster, _watchPulse, () => _tasks.Monitors.Any(monitor => monitor.Report.Id.Publishes), ending.Token);
         InBackground("wrs watch", watch.Run);
         try
         {
