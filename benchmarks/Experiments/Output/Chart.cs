@@ -85,7 +85,7 @@ internal sealed class Chart(string title, Scale x, Scale y)
         NumericManual ticks = new();
         foreach (double value in Enumerable.Range(-6, 18).SelectMany(power => steps.Select(step => step * Math.Pow(10, power))))
         {
-            ticks.AddMajor(scale.Place(value), $"{value:#,0.######}");
+            ticks.AddMajor(scale.Place(value), value >= 1e6 ? $"{value / 1e6}M" : value >= 1e3 ? $"{value / 1e3}k" : $"{value:0.######}");
         }
 
         axis.TickGenerator = ticks;
