@@ -30,6 +30,7 @@ internal sealed class Bench : IAsyncDisposable
 
     public static void Report(string name, string figure) => Console.WriteLine($"  {name,-46} {figure}");
 
+    /// <summary>Of an even number of values, the lower of the middle two.</summary>
     public static double Median(IEnumerable<double> values) => Percentile([.. values], 0.5);
 
     public static double Percentile(double[] values, double share) => values.Order().ElementAt((int)Math.Ceiling(share * values.Length) - 1);

@@ -31,7 +31,8 @@ internal static class LargeState
             await worker.WaitForAsync("/v1/estimate");
             double seconds = await worker.TotalAsync("wrs_restore_duration_seconds_sum");
             double bytes = await worker.TotalAsync("wrs_snapshot_bytes");
-            Bench.Report("restore of that snapshot", $"{seconds:F2} s, {bytes / seconds / 1e6:N0} MB/s, peak memory {Bench.Mebibytes(worker.PeakMemory())}");
+            double state = await worker.TotalAsync("wrs_state_bytes");
+            Bench.Report("restore of that snapshot", $"{seconds:F2} s, {bytes / seconds / 1e6:N0} MB/s of snapshot, {state / seconds / 1e6:N0} MB/s of state, peak memory {Bench.Mebibytes(worker.PeakMemory())}");
             await worker.StopAsync();
         }
 

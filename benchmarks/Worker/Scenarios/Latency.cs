@@ -24,11 +24,16 @@ internal static class Latency
         await job.WaitForEventsAsync(events);
 
         double[] delays = Delays(job, start, rate, events);
-        Bench.Report($"event to estimate, {events:N0} at {rate:N0}/s", $"median {Bench.Median(delays):N0} ms, p99 {Bench.Percentile(delays, 0.99):N0} ms, most {delays.Max():N0} ms");
+        Bench.Report($"event to estimate, {events:N0} at {rate:N0}/s", Spread(delays));
+
+        // At first the feed, the worker and the reader are all being compiled, on the cores that they share.
+        Bench.Report("the same without the first sixth", Spread(delays[(events / 6)..]));
         Bench.Report("longest delay in each second", string.Join(' ', delays.Chunk(rate).Select(second => $"{second.Max():F0}")));
         Bench.Report("idle CPU", $"{await IdleShareAsync(bench, worker):P2} of a core");
         await bench.DeleteTopicsAsync(job);
     }
+
+    private static string Spread(double[] delays) => $"median {Bench.Median(delays):N0} ms, p99 {Bench.Percentile(delays, 0.99):N0} ms, most {delays.Max():N0} ms";
 
     private static double[] Delays(TestJob job, DateTimeOffset start, int rate, int events)
     {
