@@ -43,7 +43,7 @@ public class BiasTests
     [InlineData(false)]
     [InlineData(true)]
     public void ThinningAddsNoBias(bool removals) =>
-        Check(Cramped with { SampleSize = 60 }, Dense(nodes: 75, events: 6000, removals), Scale.Of(600, 20_000), last => Assert.True(last.ThinningLevel > 1));
+        Check(Cramped with { SampleSize = 40 }, Dense(nodes: 64, events: 6000, removals), Scale.Of(600, 20_000), last => Assert.True(last.ThinningLevel > 1));
 
     [Theory]
     [InlineData(false)]
