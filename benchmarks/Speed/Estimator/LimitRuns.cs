@@ -105,10 +105,10 @@ internal static class LimitRuns
     {
         for (int tenth = 0; tenth < 10; tenth++)
         {
-            var clock = Stopwatch.StartNew();
+            TimeSpan start = Environment.CpuUsage.TotalTime;
             TimeSpan longest = Feed(counter, events / 10 * tenth, events / 10 * (tenth + 1), source);
-            Console.WriteLine(
-                $"Tenth {tenth + 1,2}: {clock.Elapsed.TotalSeconds:F2} s, longest pause {longest.TotalSeconds:F2} s, state {counter.Estimate.MemoryBytes / MiB:F1} MiB, {describe()}, process peak {PeakMiB():F0} MiB");
+            string cost = $"{(Environment.CpuUsage.TotalTime - start).TotalSeconds:F2} s of CPU, longest pause {longest.TotalSeconds:F2} s";
+            Console.WriteLine($"Tenth {tenth + 1,2}: {cost}, state {counter.Estimate.MemoryBytes / MiB:F1} MiB, {describe()}, process peak {PeakMiB():F0} MiB");
         }
     }
 

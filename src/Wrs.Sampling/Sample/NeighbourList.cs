@@ -15,7 +15,6 @@ namespace Wrs.Sampling.Sample;
 internal struct NeighbourList
 {
     public const int MaxCount = (1 << CountBits) - 1;
-    public const int LeastOrder = 1;
     public const int GroupOrder = 4;
     public const int MaxOrder = 28;
     public const int EntryBytes = 8;
@@ -74,7 +73,7 @@ internal struct NeighbourList
     public readonly int FittedOrder => Count switch
     {
         0 => 0,
-        <= Lanes.Count => Math.Max(LeastOrder, BitOperations.Log2((2 * (uint)Count) - 1)),
+        <= Lanes.Count => Math.Max(1, BitOperations.Log2((2 * (uint)Count) - 1)),
         _ => BitOperations.Log2((uint)(Count - 1) / 3) + 3,
     };
 
