@@ -11,8 +11,8 @@ internal static class Stops
         $"Input was lost: {partition} now starts at offset {start}, but this job had only read up to {next}, so {start - next} offsets were deleted unread. "
         + $"Set --on-lost-input continue to go on and record the gap, or {StartOver}. Then raise the topic's retention.");
 
-    public static StopException TruncatedInput(LogPartition partition, long next, long end) => new(
-        $"Input was truncated: this job has read {partition} up to offset {next}, but it now ends at {end}. The brokers lost records that were counted. To go on, {StartOver}.");
+    public static StopException TruncatedInput(string evidence) => new(
+        $"Input was truncated: {evidence.TrimEnd('.')}. The brokers lost records that were counted. To go on, {StartOver}.");
 
     public static StopException RecreatedInput(string topic) => new(
         $"The topic '{topic}' was deleted and re-created since this job read it, so the stored offsets mean nothing. To go on, {StartOver}.");
@@ -31,6 +31,9 @@ internal static class Stops
 
     public static StopException WrongTopicSetting(string topic, string setting, string found, string needed, string reason) => new(
         $"The topic '{topic}' has {setting}={found}, {reason}. Set it right with: kafka-configs.sh --alter --topic {topic} --add-config {setting}={needed}");
+
+    public static StopException RecordRefused(string cause, string appId) => new(
+        $"The brokers refuse a record, and would again: {cause.TrimEnd('.')}. Check max.message.bytes and the message.timestamp limits of the topics that start with '{appId}-'.");
 
     public static StopException TooFewPartitions(string topic, int found, int needed) => new(
         $"The topic '{topic}' has {found} partitions, and this job needs {needed}. Check --shards and --routers, add partitions to it, or {StartOver}.");

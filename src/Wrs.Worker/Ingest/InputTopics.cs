@@ -30,7 +30,7 @@ internal sealed class InputTopics(TaskContext task, ILog log, Progress progress)
             AddCursors(topic, isNew ? task.Job.Settings.StartFrom : new());
         }
 
-        IReadOnlyList<OffsetRange> ranges = Ranges();
+        IReadOnlyList<OffsetRange> ranges = log.Ranges(Partitions());
         foreach ((Cursor cursor, OffsetRange range) in progress.Cursors.Zip(ranges))
         {
             RequireInRange(cursor, range);
@@ -39,7 +39,7 @@ internal sealed class InputTopics(TaskContext task, ILog log, Progress progress)
         return ranges;
     }
 
-    public IReadOnlyList<OffsetRange> Ranges() => log.Ranges(progress.Cursors.ConvertAll(cursor => cursor.Partition));
+    public List<LogPartition> Partitions() => progress.Cursors.ConvertAll(cursor => cursor.Partition);
 
     private TopicInfo Describe(string topic)
     {
@@ -82,7 +82,7 @@ internal sealed class InputTopics(TaskContext task, ILog log, Progress progress)
     {
         if (cursor.Next > range.End)
         {
-            throw Stops.TruncatedInput(cursor.Partition, cursor.Next, range.End);
+            throw Stops.TruncatedInput($"this job has read {cursor.Partition} up to offset {cursor.Next}, but it now ends at {range.End}");
         }
 
         if (cursor.Next >= range.Start)

@@ -108,7 +108,13 @@ internal sealed class TimestampMerge : IDisposable
     }
 
     /// <summary>Takes the ends from the broker, which the client does not learn while it is not fetching.</summary>
-    public void NoteEnds(IReadOnlyList<OffsetRange> ranges) => Array.ForEach(_lanes, lane => lane.End = Math.Max(lane.End, ranges[lane.Source].End));
+    public void NoteEnds(IReadOnlyList<long> ends)
+    {
+        foreach ((Lane lane, long end) in _lanes.Zip(ends))
+        {
+            lane.End = Math.Max(lane.End, end);
+        }
+    }
 
     public PartitionLag[] Lag() => Array.ConvertAll(_lanes, lane => new PartitionLag(
         lane.Cursor.Partition.Topic, lane.Cursor.Partition.Index, Math.Max(0, Math.Max(lane.End, _stream.LastKnownEnd(lane.Source)) - lane.Cursor.Next)));

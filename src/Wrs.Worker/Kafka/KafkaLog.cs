@@ -13,6 +13,19 @@ internal sealed class KafkaLog(Cluster cluster, Retries retries) : ILog
     public IReadOnlyList<OffsetRange> Ranges(IReadOnlyList<LogPartition> partitions, bool stable = false) =>
         [.. ListOffsets(partitions, OffsetSpec.Earliest(), stable).Zip(ListOffsets(partitions, OffsetSpec.Latest(), stable), (start, end) => new OffsetRange(start, end))];
 
+    public IReadOnlyList<long> TryEnds(IReadOnlyList<LogPartition> partitions)
+    {
+        try
+        {
+            return AskOffsets(partitions, OffsetSpec.Latest(), stable: false, TimeSpan.FromSeconds(1));
+        }
+        catch (KafkaException)
+        {
+            // They serve only to report lag, so one partition without a leader must not hold up the rest.
+            return [];
+        }
+    }
+
     public long? OffsetAt(LogPartition partition, DateTimeOffset time) =>
         ListOffsets([partition], OffsetSpec.ForTimestamp(Math.Max(0, time.ToUnixTimeMilliseconds())), stable: true)[0] is >= 0 and var offset ? offset : null;
 
@@ -58,16 +71,22 @@ internal sealed class KafkaLog(Cluster cluster, Retries retries) : ILog
     private TopicInfo? DescribeOnMock(string topic) =>
         cluster.Admin.GetMetadata(topic, Cluster.RequestTimeout).Topics[0] is { Partitions.Count: > 0 } found ? new(topic, found.Partitions.Count) : null;
 
-    private long[] ListOffsets(IReadOnlyList<LogPartition> partitions, OffsetSpec spec, bool stable) => partitions.Count == 0 ? [] : retries.Run(
-        Denials.On("Describe", partitions.Select(partition => partition.Topic)),
-        () =>
+    private long[] ListOffsets(IReadOnlyList<LogPartition> partitions, OffsetSpec spec, bool stable) =>
+        retries.Run(Denials.On("Describe", partitions.Select(partition => partition.Topic)), () => AskOffsets(partitions, spec, stable, Cluster.RequestTimeout));
+
+    private long[] AskOffsets(IReadOnlyList<LogPartition> partitions, OffsetSpec spec, bool stable, TimeSpan timeout)
+    {
+        if (partitions.Count == 0)
         {
-            var options = new ListOffsetsOptions { RequestTimeout = Cluster.RequestTimeout, IsolationLevel = stable ? IsolationLevel.ReadCommitted : IsolationLevel.ReadUncommitted };
-            var asked = partitions.Select(partition => new TopicPartitionOffsetSpec { TopicPartition = partition.ToKafka(), OffsetSpec = spec });
-            var found = cluster.Admin.ListOffsetsAsync(asked, options).GetAwaiter().GetResult().ResultInfos
-                .Select(result => result.TopicPartitionOffsetError).ToDictionary(result => result.TopicPartition, result => result.Offset.Value);
-            return partitions.Select(partition => found[partition.ToKafka()]).ToArray();
-        });
+            return [];
+        }
+
+        var options = new ListOffsetsOptions { RequestTimeout = timeout, IsolationLevel = stable ? IsolationLevel.ReadCommitted : IsolationLevel.ReadUncommitted };
+        var asked = partitions.Select(partition => new TopicPartitionOffsetSpec { TopicPartition = partition.ToKafka(), OffsetSpec = spec });
+        var found = cluster.Admin.ListOffsetsAsync(asked, options).GetAwaiter().GetResult().ResultInfos
+            .Select(result => result.TopicPartitionOffsetError).ToDictionary(result => result.TopicPartition, result => result.Offset.Value);
+        return [.. partitions.Select(partition => found[partition.ToKafka()])];
+    }
 }
 
 internal static class KafkaConversions

@@ -79,7 +79,10 @@ internal sealed class KafkaStream : ILogStream
         }
         catch (ConsumeException failure) when (failure.Error.Code == ErrorCode.Local_AutoOffsetReset)
         {
-            throw new OffsetOutOfRangeException();
+            // Only the client can tell this once producers have written past the cursor again.
+            throw failure.Error.Reason.Contains("truncation", StringComparison.OrdinalIgnoreCase)
+                ? Stops.TruncatedInput(failure.Error.Reason)
+                : new OffsetOutOfRangeException();
         }
         catch (ConsumeException failure)
         {

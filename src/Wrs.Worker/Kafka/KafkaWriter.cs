@@ -10,13 +10,14 @@ internal sealed class KafkaWriter : ILogWriter
     private readonly IProducer<byte[]?, byte[]?> _producer;
     private readonly IConsumerGroupMetadata _group;
     private readonly Retries _retries;
+    private readonly string _appId;
     private readonly string _writeAcl;
     private bool _isOpen;
 
     public KafkaWriter(Cluster cluster, Retries retries, string transactionalId)
     {
-        _retries = retries;
-        _writeAcl = $"Write on the topics that start with '{cluster.Settings.AppId}-'";
+        (_retries, _appId) = (retries, cluster.Settings.AppId);
+        _writeAcl = $"Write on the topics that start with '{_appId}-'";
 
         // The metadata of a consumer that never joined: the transactional id does the fencing, and a rebalance fails no commit.
         using (var outsider = cluster.Consumer(new ConsumerBuilder<Ignore, Ignore>(ClientSettings.Scan(cluster.Settings))))
@@ -119,9 +120,14 @@ internal sealed class KafkaWriter : ILogWriter
                 Insist(_producer.BeginTransaction, _writeAcl);
             }
 
-            throw new LogInterruptedException(failure.Error.Reason);
+            throw Explain(failure.Error);
         }
     }
+
+    // A restore would only come to the same record again.
+    private Exception Explain(Error error) => error.Code is ErrorCode.MsgSizeTooLarge or ErrorCode.RecordListTooLarge or ErrorCode.InvalidTimestamp or ErrorCode.InvalidRecord
+        ? Stops.RecordRefused(error.Reason, _appId)
+        : new LogInterruptedException(error.Reason);
 
     private void Insist(Action call, string topicAcl)
     {
@@ -137,7 +143,7 @@ internal sealed class KafkaWriter : ILogWriter
                 _retries.ThrowIfDenied(failure.Error, topicAcl);
                 if (failure is not KafkaRetriableException)
                 {
-                    throw new LogInterruptedException(failure.Error.Reason);
+                    throw Explain(failure.Error);
                 }
 
                 _retries.Wait(started, failure.Error.Reason, TimeSpan.FromMilliseconds(50));

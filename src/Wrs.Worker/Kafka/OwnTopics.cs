@@ -13,6 +13,7 @@ internal sealed class OwnTopics(Job job, Cluster cluster, Retries retries)
 {
     private const string Policy = "cleanup.policy";
     private const string MessageBytes = "max.message.bytes";
+    private const string OldestTimestamp = "message.timestamp.before.max.ms";
 
     // The newest segment is never compacted, so segments are kept small and young.
     private static readonly Dictionary<string, string> Compacted = new()
@@ -31,6 +32,18 @@ internal sealed class OwnTopics(Job job, Cluster cluster, Retries retries)
         ["retention.bytes"] = "-1",
         ["segment.bytes"] = $"{32 << 20}",
         ["message.timestamp.type"] = "CreateTime",
+        [OldestTimestamp] = $"{long.MaxValue}",
+    };
+
+    // A dead letter keeps its record's timestamp, so retention by time would delete those of an old backlog at once.
+    private static readonly Dictionary<string, string> DeadLetters = new()
+    {
+        [Policy] = "delete",
+        ["retention.ms"] = "-1",
+        ["retention.bytes"] = $"{1 << 30}",
+        ["segment.bytes"] = $"{128 << 20}",
+        [MessageBytes] = $"{ClientSettings.DeadLetterBytes}",
+        [OldestTimestamp] = $"{long.MaxValue}",
     };
 
     private readonly KafkaLog _log = new(cluster, retries);
@@ -69,7 +82,7 @@ internal sealed class OwnTopics(Job job, Cluster cluster, Retries retries)
             cluster.Logger.LogWarning("{Warning}", Stops.WrongTopicSetting(job.EstimatesTopic, Policy, policy, "compact", "so the records of quiet nodes will expire").Message);
         }
 
-        Dictionary<string, string> deadLetters = Ensure(job.DeadLetterTopic, 1, new() { [Policy] = "delete", [MessageBytes] = $"{ClientSettings.DeadLetterBytes}" });
+        Dictionary<string, string> deadLetters = Ensure(job.DeadLetterTopic, 1, DeadLetters);
         Require(job.DeadLetterTopic, deadLetters, Policy, "delete", "which would drop dead letters or refuse them");
         DeadLetterBytes = Math.Min(Number(deadLetters[MessageBytes]), ClientSettings.Writer(job.Settings, "").MessageMaxBytes ?? int.MaxValue);
         if (job.IsSharded)

@@ -23,6 +23,9 @@ internal interface ILog
     /// <summary>Ranges that end at the high watermark or, if <paramref name="stable"/>, at the first open transaction.</summary>
     IReadOnlyList<OffsetRange> Ranges(IReadOnlyList<LogPartition> partitions, bool stable = false);
 
+    /// <summary>The high watermarks if they can be had at once; otherwise none.</summary>
+    IReadOnlyList<long> TryEnds(IReadOnlyList<LogPartition> partitions);
+
     /// <summary>The first offset at or after a time; null if there is none yet.</summary>
     long? OffsetAt(LogPartition partition, DateTimeOffset time);
 

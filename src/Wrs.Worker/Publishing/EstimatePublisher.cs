@@ -17,7 +17,6 @@ internal sealed class EstimatePublisher(IGraphCounts counts, TaskContext task, F
     public const int GlobalPartition = 0;
 
     private Outbox _outbox = null!;
-    private bool _sendAll;
 
     public IGraphCounts Counts => counts;
 
@@ -48,27 +47,27 @@ internal sealed class EstimatePublisher(IGraphCounts counts, TaskContext task, F
         counts.NodeEvicted = id => SendNode(id, null);
     }
 
-    /// <summary>Makes the next commit carry every node, for a topic that has lost its records.</summary>
-    public void SendAllNodesNext() => _sendAll = true;
+    /// <summary>
+    /// Sends every node again, for a topic that has lost its records. No node may be waiting to be taken: only one that has been
+    /// gets a tombstone when it is evicted.
+    /// </summary>
+    public void Republish(Action commit)
+    {
+        foreach (NodeEstimate[] nodes in counts.Nodes().Where(node => node.Triangles > 0).Chunk(task.Limits.NodesPerCommit))
+        {
+            Array.ForEach(nodes, node => SendNode(node.Node, new NodeRecord(node, _outbox.Progress.Sequence).ToJson()));
+            commit();
+        }
+    }
 
     public void Publish()
     {
-        if (_sendAll)
-        {
-            foreach (NodeEstimate node in counts.Nodes().Where(node => node.Triangles > 0))
-            {
-                SendNode(node);
-            }
-        }
-
-        // Only a node that has been taken gets a tombstone when evicted, so after sending all, take all.
-        int taken = counts.TakeChangedNodes(_sendAll ? int.MaxValue : task.Limits.NodesPerCommit, SendNode);
+        int taken = counts.TakeChangedNodes(task.Limits.NodesPerCommit, SendNode);
         if (taken > 0)
         {
             _outbox.Journal.Append(JournalEntry.NodesTaken, taken);
         }
 
-        _sendAll = false;
         _outbox.Send(new(task.Job.EstimatesTopic, Encoding.UTF8.GetBytes(GlobalKey), Global(_outbox.Progress).ToJson()) { Partition = GlobalPartition });
     }
 

@@ -65,7 +65,9 @@ internal sealed class RouteStage : IStage
         for (int shard = 0; shard < _plan.Count; shard++)
         {
             SendPart(shard);
-            Send(shard, new(closes: true, _outbox.Sequence, checkpoint), _outbox.Progress.EventTime);
+
+            // Stamped with the present, a first checkpoint would hold this router's backlog behind those of all the others.
+            Send(shard, new(closes: true, _outbox.Sequence, checkpoint), Math.Max(1, _outbox.Progress.EventTime));
         }
     }
 

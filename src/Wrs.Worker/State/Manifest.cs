@@ -40,6 +40,9 @@ internal sealed record Manifest(int Shards, int Routers, Progress Progress)
 
     public DateTimeOffset SnapshotAt { get; init; }
 
+    /// <summary>The id of the estimates topic that is known to hold every node; empty if there is none.</summary>
+    public string EstimatesTopicId { get; init; } = "";
+
     public long JournalBytes => Current.Bytes - SnapshotBytes;
 
     public byte[] ToRecord() => Envelope.Wrap(Binary.Write(writer =>
@@ -52,6 +55,7 @@ internal sealed record Manifest(int Shards, int Routers, Progress Progress)
         writer.Write(StartOffset);
         writer.Write(SnapshotBytes);
         writer.Write(SnapshotAt.ToUnixTimeMilliseconds());
+        writer.Write(EstimatesTopicId);
     }));
 
     public static Manifest FromRecord(ReadOnlySpan<byte> record) => Binary.Read(Envelope.Open(record), static reader =>
@@ -62,5 +66,6 @@ internal sealed record Manifest(int Shards, int Routers, Progress Progress)
             StartOffset = reader.ReadInt64(),
             SnapshotBytes = reader.ReadInt64(),
             SnapshotAt = DateTimeOffset.FromUnixTimeMilliseconds(reader.ReadInt64()),
+            EstimatesTopicId = reader.ReadString(),
         });
 }

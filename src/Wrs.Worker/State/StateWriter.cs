@@ -8,7 +8,7 @@ internal sealed class StateWriter(ILogWriter writer, LogPartition partition, Man
 {
     private readonly byte[] _chunk = new byte[chunkBytes];
 
-    public Manifest Manifest { get; private set; } = manifest;
+    public Manifest Manifest { get; set; } = manifest;
 
     /// <summary>Commits the journal and the progress, together with whatever output the open transaction holds.</summary>
     public void Commit(Journal journal)

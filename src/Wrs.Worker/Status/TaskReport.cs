@@ -53,7 +53,7 @@ internal sealed record TaskReport(TaskId Id)
 
     public IReadOnlyList<ShardProgress> Shards { get; init; } = [];
 
-    /// <summary>A running task commits at least every 30 seconds, even when idle.</summary>
+    /// <summary>An idle task commits every 25 seconds, and a busy one every publish interval.</summary>
     public DateTimeOffset? CommittedAt { get; init; }
 
     public DateTimeOffset? SnapshotAt { get; init; }

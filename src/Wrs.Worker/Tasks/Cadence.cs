@@ -33,6 +33,9 @@ internal sealed class Cadence(TaskContext task)
 
     public void Committing() => _committedAt = Now;
 
+    /// <summary>A commit slower than the interval must not be followed at once by another, or no time is left for input.</summary>
+    public void Committed() => _workUntil = Now + (Now - _committedAt);
+
     /// <summary>A long snapshot uses up the interval. The commit after it should still carry some work.</summary>
     public void Snapshotted() => _workUntil = Now + Min(_interval, Moment);
 
@@ -45,7 +48,7 @@ internal sealed class Cadence(TaskContext task)
     public bool IsCommitDue(bool uncommitted, bool moreOutput, bool queryWaiting)
     {
         TimeSpan now = Now;
-        TimeSpan interval = Min(_interval, queryWaiting ? Second : _heartbeat);
+        TimeSpan interval = queryWaiting ? Min(_interval, Second) : _interval;
         return (moreOutput && now - _appliedAt >= Moment) || ((uncommitted || moreOutput) && now - _committedAt >= interval && now >= _workUntil);
     }
 

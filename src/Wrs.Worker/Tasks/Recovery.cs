@@ -33,13 +33,7 @@ internal static class Recovery
 
         task.Job.RequireSameLayout(manifest);
         IStage stage = Restore(task, reader, manifest, monitor, stop);
-        if (stage.Publisher is { } publisher && published is null && manifest.Progress.Sequence > 0)
-        {
-            task.Logger.LogWarning("'{Topic}' has lost its records, so every node is published again", task.Job.EstimatesTopic);
-            publisher.SendAllNodesNext();
-        }
-
-        return (stage, manifest, stage.Reconcile());
+        return (stage, published is null ? manifest with { EstimatesTopicId = "" } : manifest, stage.Reconcile());
     }
 
     /// <summary>An owner that was paused can find signs of loss that are only its successor's work. Ask this before stopping the job.</summary>

@@ -40,6 +40,7 @@ internal sealed class TaskSession(TaskContext task, ILog log, TaskMonitor monito
 
         _stage.Start(_outbox);
         Commit();
+        KeepEstimatesWhole();
     }
 
     /// <summary>Does a bounded piece of work. False if input is held up, and the caller should pause a little.</summary>
@@ -138,6 +139,7 @@ internal sealed class TaskSession(TaskContext task, ILog log, TaskMonitor monito
         _state.Commit(_outbox.Journal);
         _outbox.Sequence++;
         Merge.Moved = false;
+        _cadence.Committed();
         monitor.Timer(task.Id, TimedStep.Commit, task.Time.GetElapsedTime(started));
         Report();
     }
@@ -196,15 +198,47 @@ internal sealed class TaskSession(TaskContext task, ILog log, TaskMonitor monito
         }
     }
 
+    /// <summary>An estimates topic that was re-created or emptied lacks the nodes that have not changed since.</summary>
+    private void KeepEstimatesWhole()
+    {
+        if (_stage.Publisher is not { } publisher || log.Describe(task.Job.EstimatesTopic) is not { } topic || topic.Id == _state.Manifest.EstimatesTopicId)
+        {
+            return;
+        }
+
+        if (publisher.Counts.Estimate.Events > 0)
+        {
+            task.Logger.LogWarning("'{Topic}' has lost its records, so every node is published again", task.Job.EstimatesTopic);
+            do
+            {
+                monitor.Pulse.Beat();
+                Commit();
+            }
+            while (_stage.HasMoreOutput);
+
+            publisher.Republish(commit: () =>
+            {
+                stop.ThrowIfCancellationRequested();
+                monitor.Pulse.Beat();
+                _outbox.Flush();
+                _state.Commit(_outbox.Journal);
+            });
+        }
+
+        _state.Manifest = _state.Manifest with { EstimatesTopicId = topic.Id };
+        _state.Commit(_outbox.Journal);
+    }
+
     private void Upkeep()
     {
+        KeepEstimatesWhole();
         if (_inputs.Verify())
         {
             ReopenInput();
         }
         else
         {
-            Merge.NoteEnds(_inputs.Ranges());
+            Merge.NoteEnds(log.TryEnds(_inputs.Partitions()));
             monitor.Report = monitor.Report with { Lag = Merge.Lag(), Problem = _stage.Problem };
         }
     }

@@ -41,6 +41,8 @@ internal sealed class MemoryLog(MemoryCluster cluster, Random random) : ILog, IL
         return [.. partitions.Select(name => cluster[name]).Select(partition => new OffsetRange(partition.Start, stable ? partition.StableEnd : partition.End))];
     }
 
+    public IReadOnlyList<long> TryEnds(IReadOnlyList<LogPartition> partitions) => random.Next(4) == 0 ? [] : [.. Ranges(partitions).Select(range => range.End)];
+
     public long? OffsetAt(LogPartition partition, DateTimeOffset time) =>
         cluster[partition].Committed.FirstOrDefault(record => record.Timestamp >= time.ToUnixTimeMilliseconds())?.Offset;
 

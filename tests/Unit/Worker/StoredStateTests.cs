@@ -69,11 +69,24 @@ public sealed class StoredStateTests : IDisposable
         Assert.Contains("out of date", Refusal());
     }
 
-    [Fact]
-    public void AnEmptiedEstimatesTopicGetsEveryNodeAgain()
+    [Theory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public void AnEstimatesTopicThatLostItsRecordsGetsEveryNodeAgain(bool whileRunning)
     {
-        _job.Cluster.Create(_job.Job.EstimatesTopic, 1);
-        _job.Start();
+        if (whileRunning)
+        {
+            _job.Cluster.Create(_job.Job.EstimatesTopic, 1);
+            _job.Write("x y");
+            _job.Run(6);
+        }
+        else
+        {
+            _job.Cluster[_job.Job.EstimatesTopic].Records.Clear();
+            _job.Limits = _job.Limits with { NodesPerCommit = 3 };
+            _job.Start();
+        }
+
         Assert.Equal([2.0, 2, 1, 1], ((string[])["a", "b", "c", "4"]).Select(id => _job.Published($"node:{id}").GetProperty("triangles").GetDouble()));
     }
 

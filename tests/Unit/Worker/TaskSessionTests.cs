@@ -3,6 +3,7 @@ using Wrs.Worker;
 using Wrs.Worker.Ingest;
 using Wrs.Worker.Settings;
 using Wrs.Worker.Status;
+using Wrs.Worker.Tasks;
 
 namespace Wrs.Tests.Unit.Worker;
 
@@ -126,6 +127,40 @@ public sealed class TaskSessionTests : IDisposable
         Assert.Equal((3, 1, true), (job.Global.GetProperty("events").GetInt64(), job.Global.GetProperty("triangles").GetDouble(), job.Global.GetProperty("exact").GetBoolean()));
         Assert.Equal(3, job.Global.GetProperty("offsets").GetProperty("edges").GetProperty("1").GetInt64());
         Assert.All(job.Cluster.Topics[job.Job.RepartitionTopic].Partitions, partition => Assert.Empty(partition.Records));
+    }
+
+    [Fact]
+    public void ANewShardedJobMergesItsRoutersBacklogsByTime()
+    {
+        // Each edge is added through one router and removed later through the other, so only time order leaves none.
+        using var job = new MemoryJob(MemoryJob.Small with { Shards = 4, Routers = 2 }, partitions: 2);
+        string Events(int round, string op) => $"[{string.Join(',', Enumerable.Range(0, 400).Select(i => $$"""{"source":"{{round}}-{{i}}-padding-padding","target":"{{i}}-padding-padding-padding","op":"{{op}}"}"""))}]";
+        for (int round = 0; round < 2; round++)
+        {
+            job.Cluster["edges", round].Append(null, Encoding.UTF8.GetBytes(Events(round, "add")), 1000 + (round * 20));
+
+            // A part bears the time of its first event, so these absent edges start one just before the removals.
+            job.Cluster["edges", 1 - round].Append(null, Encoding.UTF8.GetBytes(Events(9, "remove")), 1009 + (round * 20));
+            job.Cluster["edges", 1 - round].Append(null, Encoding.UTF8.GetBytes(Events(round, "remove")), 1010 + (round * 20));
+        }
+
+        job.Settings = job.Settings with { Counter = new() { MemoryBytes = 1 << 20 } };
+        job.Start().Run(2, only: task => task.Stage == Stage.Route);
+        job.Run();
+        Assert.Equal((2400, 0), (job.Global.GetProperty("events").GetInt64(), job.Global.GetProperty("edges").GetInt64()));
+    }
+
+    [Fact]
+    public void ACommitSlowerThanTheIntervalLeavesAsLongForInput()
+    {
+        var cadence = new Cadence(new(_job.Job, new(Stage.Direct), new(), _job.Cluster.Time, _job));
+        cadence.Committing();
+        _job.Cluster.Time.Advance(TimeSpan.FromSeconds(3));
+        cadence.Committed();
+        _job.Cluster.Time.Advance(TimeSpan.FromSeconds(2));
+        Assert.False(cadence.IsCommitDue(uncommitted: true, moreOutput: false, queryWaiting: false));
+        _job.Cluster.Time.Advance(TimeSpan.FromSeconds(1));
+        Assert.True(cadence.IsCommitDue(uncommitted: true, moreOutput: false, queryWaiting: false));
     }
 
     [Fact]
