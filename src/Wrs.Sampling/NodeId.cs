@@ -3,6 +3,7 @@ using System.Buffers.Text;
 using System.Globalization;
 using System.Text;
 using System.Text.Unicode;
+using System.Text.Unicode;
 
 namespace Wrs.Sampling;
 
@@ -34,7 +35,7 @@ public readonly ref struct NodeId
     public static NodeId FromNumber(long number) => new(number, default);
 
     /// <summary>The id that UTF-8 text spells. It refers to <paramref name="utf8"/> and copies nothing.</summary>
-    /// <exception cref="ArgumentException">The text is empty or longer than <see cref="MaxBytes"/>.</exception>
+    /// <exception cref="ArgumentException">The text is empty, not UTF-8, or longer than <see cref="MaxBytes"/>.</exception>
     public static NodeId FromUtf8(ReadOnlySpan<byte> utf8)
     {
         if (utf8.Length is 0 or > MaxBytes)
@@ -42,7 +43,9 @@ public readonly ref struct NodeId
             throw new ArgumentException($"A node id is 1 to {MaxBytes} bytes of UTF-8; this one is {utf8.Length}.", nameof(utf8));
         }
 
-        return IsPlainInteger(utf8, out long number) ? new(number, default) : new(0, utf8);
+        return IsPlainInteger(utf8, out long number) ? new(number, default)
+            : Utf8.IsValid(utf8) ? new(0, utf8)
+            : throw new ArgumentException("A node id must be valid UTF-8.", nameof(utf8));
     }
 
     /// <summary>The id as it was given.</summary>

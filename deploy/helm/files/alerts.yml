@@ -13,7 +13,7 @@ groups:
           description: The estimates are not moving. Check that replicas are up and can reach Kafka; /readyz gives the reason.
 
       - alert: WrsStalled
-        # A running task commits every 30 seconds even when it is idle.
+        # An idle task commits every 25 seconds. Raise the 120 for a publish interval of several minutes.
         expr: |
           max by (namespace, job, task) (
             wrs_commit_age_seconds{job="wrs"} > 120

@@ -151,7 +151,7 @@ internal sealed class SeenEdges(MemoryBudget memory, int sectionGroups)
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private ref uint Group(uint value, int group) => ref _groups[((value & _sectionBits) * (uint)sectionGroups) + (uint)group][0];
 
-    private Span<uint> Page(long start) => MemoryMarshal.Cast<LaneGroup, uint>(_groups.Run(start, Groups));
+    private Span<uint> Page(long start) => MemoryMarshal.Cast<LaneGroup, uint>(_groups.Run(start, Math.Min(Groups, start + GroupsPerPage)));
 
     // The two groups sum to a number that the fingerprint decides, so either leads to the other. The level is left out,
     // so that where an edge lies says nothing of when it will be dropped.

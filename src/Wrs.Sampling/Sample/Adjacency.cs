@@ -198,7 +198,18 @@ internal sealed class Adjacency(MemoryBudget memory, uint salt)
     private NeighbourList Shrink(NeighbourList list)
     {
         int order = (list.Order - 1) * (list.Count > 0 ? 1 : 0);
-        return !_pool.CanAfford(order) ? list : list.IsHub ? MoveHub(list, order) : MoveGroup(list, order);
+        if (_pool.CanAfford(order))
+        {
+            return list.IsHub ? MoveHub(list, order) : MoveGroup(list, order);
+        }
+
+        // Reading a list costs its block, so a hub that has nearly emptied must be packed even if that takes making room.
+        if (list.IsHub && list.Count <= list.SparseCount / 4)
+        {
+            memory.Refuse();
+        }
+
+        return list;
     }
 
     // Most lists are short and move often, to or from no block at all, so this has no branch.

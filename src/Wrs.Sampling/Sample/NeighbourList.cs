@@ -14,12 +14,14 @@ namespace Wrs.Sampling.Sample;
 /// </summary>
 internal struct NeighbourList
 {
-    public const int MaxCount = (1 << CountBits) - 1;
+    /// <summary>One short of what the bits hold, since a new edge is linked before the one that it replaces is unlinked.</summary>
+    public const int MaxCount = CountMask - 1;
     public const int GroupOrder = 4;
     public const int MaxOrder = 28;
     public const int EntryBytes = 8;
 
     private const int CountBits = 27;
+    private const int CountMask = (1 << CountBits) - 1;
     private const int OrderShift = 32 + CountBits;
 
     // The block, the count and the order, from the low bits up. As one word, a list stays in one register.
@@ -33,7 +35,7 @@ internal struct NeighbourList
         set => _word = (_word & ~(ulong)uint.MaxValue) | value;
     }
 
-    public readonly int Count => (int)(_word >> 32) & MaxCount;
+    public readonly int Count => (int)(_word >> 32) & CountMask;
 
     public readonly int Order => (int)(_word >> OrderShift);
 
@@ -69,12 +71,12 @@ internal struct NeighbourList
         get => SparseCounts[Order & 31];
     }
 
-    /// <summary>The order of the smallest block that holds the list.</summary>
+    /// <summary>The order of the smallest block that holds the list. A hub gets room for one more, or its next edge could find no room again.</summary>
     public readonly int FittedOrder => Count switch
     {
         0 => 0,
         <= Lanes.Count => Math.Max(1, BitOperations.Log2((2 * (uint)Count) - 1)),
-        _ => BitOperations.Log2((uint)(Count - 1) / 3) + 3,
+        _ => BitOperations.Log2((uint)Count / 3) + 3,
     };
 
     public readonly long FittedBytes => (long)EntryBytes << FittedOrder;
@@ -98,7 +100,7 @@ internal struct NeighbourList
     private static ReadOnlySpan<int> Capacities =>
     [
         0, 2, 4, 8, 16, 3 << 3, 3 << 4, 3 << 5, 3 << 6, 3 << 7, 3 << 8, 3 << 9, 3 << 10, 3 << 11, 3 << 12, 3 << 13, 3 << 14, 3 << 15, 3 << 16,
-        3 << 17, 3 << 18, 3 << 19, 3 << 20, 3 << 21, 3 << 22, 3 << 23, 3 << 24, 3 << 25, MaxCount, 0, 0, 0,
+        3 << 17, 3 << 18, 3 << 19, 3 << 20, 3 << 21, 3 << 22, 3 << 23, 3 << 24, 3 << 25, CountMask, 0, 0, 0,
     ];
 
     private static ReadOnlySpan<int> SparseCounts =>

@@ -60,6 +60,9 @@ public class TriangleCounterTests
     }
 
     [Fact]
+    public void BytesThatAreNotUtf8AreNoId() => Assert.Throws<ArgumentException>(() => NodeId.FromUtf8([0xE9]).ToString());
+
+    [Fact]
     public void TopNodesGoByTrianglesAndThenById()
     {
         TriangleCounter counter = Count(new(), TestGraphs.Churn(1, 3000));
