@@ -8,9 +8,6 @@ internal static class Unpacking
 {
     private const int HeadBytes = 512;
 
-    // Without this the runtime takes a gzip file that was cut short for a whole one.
-    static Unpacking() => AppContext.SetSwitch("System.IO.Compression.UseStrictValidation", true);
-
     /// <summary>The text, and what was undone to get it.</summary>
     public static Stream Open(Stream stored, FileContext file, List<string> layers)
     {
