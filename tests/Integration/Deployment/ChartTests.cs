@@ -37,7 +37,7 @@ public sealed class ChartTests(SharedBroker broker) : IDisposable
 
     private static readonly string Chart = Tools.InRepository("deploy/helm");
 
-    private readonly Scratch _scratch = new();
+    private readonly ScratchFolder _scratch = new();
 
     public void Dispose() => _scratch.Dispose();
 

@@ -20,7 +20,7 @@ public sealed class MonitoringTests(SharedBroker broker)
     [Fact]
     public async Task EveryDashboardQueryIsValid()
     {
-        using var scratch = new Scratch();
+        using var scratch = new ScratchFolder();
         JsonNode[] queries =
         [
             .. from panel in JsonNode.Parse(Dashboard)["panels"].AsArray()
@@ -35,7 +35,7 @@ public sealed class MonitoringTests(SharedBroker broker)
     [Fact]
     public async Task ALiveScrapeIsCleanAndHasEveryMetricThatTheDashboardRulesAndDocsName()
     {
-        using var scratch = new Scratch();
+        using var scratch = new ScratchFolder();
         string promtool = Tools.Require("promtool");
         await using TestJob job = await broker.NewJobAsync();
         string[] flags = ["--shards", "4", "--routers", "1", "--memory", "16MiB", "--snapshot-interval", "1s"];

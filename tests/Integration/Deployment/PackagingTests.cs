@@ -10,7 +10,7 @@ namespace Wrs.Tests.Integration.Deployment;
 /// <summary>Builds what is shipped, always in a copy, so that the programs under test are left alone.</summary>
 public sealed class PackagingTests : IDisposable
 {
-    private readonly Scratch _scratch = new();
+    private readonly ScratchFolder _scratch = new();
 
     public void Dispose() => _scratch.Dispose();
 

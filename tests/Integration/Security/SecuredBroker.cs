@@ -11,7 +11,7 @@ namespace Wrs.Tests.Integration.Security;
 /// <summary>A broker with SCRAM over TLS and the authorizer on. The tests administer it as the super user of its plain listener.</summary>
 public sealed class SecuredBroker : IAsyncDisposable
 {
-    private readonly DirectoryInfo _folder = Directory.CreateTempSubdirectory("wrs-secured-");
+    private readonly ScratchFolder _folder = new();
     private readonly int _port = FreePort.Next();
     private readonly Lazy<Task<LocalCluster>> _cluster;
 
@@ -20,7 +20,7 @@ public sealed class SecuredBroker : IAsyncDisposable
     /// <summary>The address of the secured listener.</summary>
     public string Address => $"127.0.0.1:{_port}";
 
-    private string CertificateFile => Path.Combine(_folder.FullName, "broker.crt");
+    private string CertificateFile => _folder["broker.crt"];
 
     public Task<LocalCluster> ClusterAsync() => _cluster.Value;
 
@@ -30,7 +30,7 @@ public sealed class SecuredBroker : IAsyncDisposable
 
     public string PropertiesFile(string user, string password)
     {
-        string path = Path.Combine(_folder.FullName, Path.GetRandomFileName());
+        string path = _folder[Path.GetRandomFileName()];
         File.WriteAllLines(path, Properties(user, password));
         return path;
     }
@@ -57,7 +57,7 @@ public sealed class SecuredBroker : IAsyncDisposable
             await _cluster.Value.Result.DisposeAsync();
         }
 
-        _folder.Delete(recursive: true);
+        _folder.Dispose();
     }
 
     private Task<LocalCluster> StartAsync() => LocalCluster.StartAsync(KafkaJars.Require(), new()
@@ -82,7 +82,7 @@ public sealed class SecuredBroker : IAsyncDisposable
         var request = new CertificateRequest("CN=127.0.0.1", key, HashAlgorithmName.SHA256, RSASignaturePadding.Pkcs1) { CertificateExtensions = { names.Build() } };
         using X509Certificate2 certificate = request.CreateSelfSigned(DateTimeOffset.UtcNow.AddDays(-1), DateTimeOffset.UtcNow.AddDays(1));
 
-        string keyStore = Path.Combine(_folder.FullName, "broker.pem");
+        string keyStore = _folder["broker.pem"];
         File.WriteAllText(CertificateFile, certificate.ExportCertificatePem());
         File.WriteAllLines(keyStore, [key.ExportPkcs8PrivateKeyPem(), certificate.ExportCertificatePem()]);
         return keyStore;

@@ -8,7 +8,7 @@ public sealed class CountCommandTests : IDisposable
 {
     private const string Kite = "a b\nb c\nc a\nc d\n";
 
-    private readonly Scratch _scratch = new();
+    private readonly ScratchFolder _scratch = new();
 
     [Fact]
     public void TheResultGoesToStandardOutputAndWhatWasDetectedToStandardError()
@@ -36,7 +36,7 @@ public sealed class CountCommandTests : IDisposable
     {
         Assert.Equal(0, Invocation.Of("count", _scratch.Write("g", Kite), "--local", _scratch.Write("out.csv", new string('x', 500))).ExitCode);
 
-        Assert.Equal("node,triangles,degree,clustering\na,1,2,1\nb,1,2,1\nc,1,3,0.3333333333333333\nd,0,1,0\n", File.ReadAllText(_scratch.PathOf("out.csv")));
+        Assert.Equal("node,triangles,degree,clustering\na,1,2,1\nb,1,2,1\nc,1,3,0.3333333333333333\nd,0,1,0\n", File.ReadAllText(_scratch["out.csv"]));
     }
 
     [Theory]
@@ -81,13 +81,13 @@ public sealed class CountCommandTests : IDisposable
         string kept = _scratch.Write("kept.csv", "old");
 
         var run = Invocation.Of("count", input, "--local", kept);
-        Invocation.Of("count", input, "--local", _scratch.PathOf("new.csv"));
+        Invocation.Of("count", input, "--local", _scratch["new.csv"]);
 
         Assert.Equal((2, "", "old"), (run.ExitCode, run.Output, File.ReadAllText(kept)));
         Assert.Contains($"{input}, line 2:", run.Error);
-        Assert.False(File.Exists(_scratch.PathOf("new.csv")));
+        Assert.False(File.Exists(_scratch["new.csv"]));
         Assert.Contains("would overwrite the input", Invocation.Of("count", input, "--local", input).Error);
-        Assert.Contains("no such folder", Invocation.Of("count", input, "--local", _scratch.PathOf("no/x.csv")).Error);
+        Assert.Contains("no such folder", Invocation.Of("count", input, "--local", _scratch["no/x.csv"]).Error);
         Assert.Contains("skipped 1 bad line.", Invocation.Of("count", input, "--skip-bad-lines").Error);
     }
 

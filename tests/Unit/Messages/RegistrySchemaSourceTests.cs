@@ -117,17 +117,10 @@ public sealed class RegistrySchemaSourceTests
 
         SchemaLookup FindTrusting(X509Certificate2 authority, string host = "127.0.0.1")
         {
-            string file = Path.GetTempFileName();
-            try
-            {
-                File.WriteAllText(file, authority.ExportCertificatePem());
-                using RegistrySchemaSource source = Open(new() { Url = registry.Url.Replace("127.0.0.1", host, StringComparison.Ordinal), CaFile = file });
-                return source.Find(1);
-            }
-            finally
-            {
-                File.Delete(file);
-            }
+            using var scratch = new ScratchFolder();
+            string file = scratch.Write("ca.pem", authority.ExportCertificatePem());
+            using RegistrySchemaSource source = Open(new() { Url = registry.Url.Replace("127.0.0.1", host, StringComparison.Ordinal), CaFile = file });
+            return source.Find(1);
         }
     }
 

@@ -1,4 +1,4 @@
-using Wrs.Tests.Unit.Commands;
+using Wrs.Tests.Harness;
 using Wrs.Worker;
 using Wrs.Worker.Settings;
 
@@ -14,7 +14,7 @@ internal static class SettingSources
     /// <param name="encoding">Of both files.</param>
     public static WorkerSettings Resolve(string[]? flags = null, string[]? variables = null, string json = "", string? properties = null, System.Text.Encoding? encoding = null)
     {
-        using var scratch = new Scratch();
+        using var scratch = new ScratchFolder();
         scratch.Write("appsettings.json", json, encoding);
         var layer = new SettingLayer();
         foreach (string[] flag in (flags ?? []).Concat(properties is null ? [] : [$"kafka-config={scratch.Write("p", properties, encoding)}"]).Select(flag => flag.Split('=', 2)))
@@ -30,7 +30,7 @@ internal static class SettingSources
         }
 
         var environment = (variables ?? []).Select(variable => variable.Split('=', 2)).ToDictionary(pair => pair[0], pair => pair[1]);
-        return new GivenSettings(SettingTable.ForRun, layer, EnvironmentSettings.Read(environment), AppSettingsFile.Read(scratch.Folder)).Worker();
+        return new GivenSettings(SettingTable.ForRun, layer, EnvironmentSettings.Read(environment), AppSettingsFile.Read(scratch.Root)).Worker();
     }
 
     /// <summary>The message of the usage error, which must not hold the password that these tests use.</summary>
