@@ -63,7 +63,7 @@ public sealed class TriangleCounter : IGraphCounts
     /// <summary>Reads what <see cref="Save"/> wrote, and not a byte more. The counter goes on exactly as the saved one would have.</summary>
     /// <exception cref="InvalidDataException">The bytes are damaged, cut short or not a saved counter.</exception>
     /// <exception cref="NotSupportedException">A later release saved them in a newer format.</exception>
-    public static TriangleCounter Load(Stream stream) => new(StateReader.Load(stream, StateKind.Counter, static reader => Estimator.Load(reader, role: null)));
+    public static TriangleCounter Load(Stream stream) => new(SavedStateReader.Load(stream, StateKind.Counter, static reader => Estimator.Load(reader, role: null)));
 
     /// <summary>Adds the edge between two nodes.</summary>
     /// <exception cref="ArgumentException">An id is empty, not valid Unicode, or longer than <see cref="NodeId.MaxBytes"/> in UTF-8.</exception>
@@ -92,7 +92,7 @@ public sealed class TriangleCounter : IGraphCounts
     public IEnumerable<NodeEstimate> Nodes() => _nodes.All();
 
     /// <summary>Writes the whole state in a versioned, checksummed format, without making a copy of it.</summary>
-    public void Save(Stream stream) => StateWriter.Save(stream, StateKind.Counter, _estimator.Save);
+    public void Save(Stream stream) => SavedStateWriter.Save(stream, StateKind.Counter, _estimator.Save);
 
     /// <summary>
     /// Raises the memory cap, which loses nothing and adds no bias. The sample grows too, if its size was left to follow

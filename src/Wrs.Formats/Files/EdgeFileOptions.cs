@@ -47,6 +47,3 @@ public sealed record EdgeFileOptions
     /// <summary>Told of each guess that could be wrong, once a file.</summary>
     public Action<string>? Warn { get; init; }
 }
-
-/// <summary>A file that cannot be read. The message names the file, the line if there is one, the cause and the remedy.</summary>
-public sealed class EdgeFileException(string message) : Exception(message);

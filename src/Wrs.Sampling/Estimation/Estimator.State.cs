@@ -8,7 +8,7 @@ namespace Wrs.Sampling.Estimation;
 // Saving and loading. The node index and the neighbour lists are not saved but rebuilt.
 internal sealed partial class Estimator
 {
-    public static Estimator Load(StateReader reader, ShardRole? role)
+    public static Estimator Load(SavedStateReader reader, ShardRole? role)
     {
         var options = new TriangleCounterOptions
         {
@@ -18,13 +18,13 @@ internal sealed partial class Estimator
             Seed = reader.Read<long>(),
             Repeats = (RepeatPolicy)reader.ReadCount(0, (long)RepeatPolicy.Never),
         };
-        StateReader.Require(options.Alpha is >= 0 and < 1, "its alpha is out of range");
+        SavedStateReader.Require(options.Alpha is >= 0 and < 1, "its alpha is out of range");
         var estimator = new Estimator(options, MemoryPlan.Load(reader, options.MemoryBytes), role);
         estimator.LoadContent(reader);
         return estimator;
     }
 
-    public void Save(StateWriter writer)
+    public void Save(SavedStateWriter writer)
     {
         writer.Write(Options.MemoryBytes);
         writer.Write<long>(Options.SampleSize ?? 0);
@@ -40,7 +40,7 @@ internal sealed partial class Estimator
         _seen?.Save(writer);
     }
 
-    private void LoadContent(StateReader reader)
+    private void LoadContent(SavedStateReader reader)
     {
         _totals = reader.Read<Totals>();
         SetLevel((int)reader.ReadCount(0, Fingerprint.MaxLevel + 1));

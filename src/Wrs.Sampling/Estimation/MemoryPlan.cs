@@ -47,11 +47,11 @@ internal readonly record struct MemoryPlan(long SharedBytes, int SectionGroups, 
         return Around(options.MemoryBytes, (int)(groups >> doublings), doublings);
     }
 
-    public static MemoryPlan Load(StateReader reader, long cap)
+    public static MemoryPlan Load(SavedStateReader reader, long cap)
     {
         long shared = reader.ReadCount(LeastBytes / 4, Math.Min(cap, MostSharedBytes));
         var plan = new MemoryPlan(shared, (int)reader.ReadCount(0, int.MaxValue), (int)reader.ReadCount(0, SeenEdges.MaxDoublings));
-        StateReader.Require(plan.SeenGroups * SeenEdges.GroupBytes <= Math.Min(4 * MostSeenBytes, cap - plan.SharedBytes), "its parts pass its memory cap");
+        SavedStateReader.Require(plan.SeenGroups * SeenEdges.GroupBytes <= Math.Min(4 * MostSeenBytes, cap - plan.SharedBytes), "its parts pass its memory cap");
         return plan;
     }
 
@@ -95,7 +95,7 @@ internal readonly record struct MemoryPlan(long SharedBytes, int SectionGroups, 
     /// <summary>About how many nodes fit beside a full sample, if their ids are integers.</summary>
     public long NodeCapacity(int sampleSize) => Math.Max(0, SharedBytes - ((long)sampleSize * FittedBytesPerEdge)) / NodeTable.BytesPerNode;
 
-    public void Save(StateWriter writer)
+    public void Save(SavedStateWriter writer)
     {
         writer.Write(SharedBytes);
         writer.Write<long>(SectionGroups);

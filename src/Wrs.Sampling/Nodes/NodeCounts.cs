@@ -84,7 +84,7 @@ internal sealed class NodeCounts(NodeTable table)
         _turn = turn;
     }
 
-    public void Save(StateWriter writer)
+    public void Save(SavedStateWriter writer)
     {
         table.Save(writer);
         writer.Write<long>(_turn);
@@ -94,7 +94,7 @@ internal sealed class NodeCounts(NodeTable table)
         writer.Write(HistoryLost ? 1L : 0);
     }
 
-    public void Load(StateReader reader)
+    public void Load(SavedStateReader reader)
     {
         table.Load(reader);
         _turn = (int)reader.ReadCount(0, table.Count);

@@ -124,7 +124,7 @@ internal sealed class NodeTable
         Reindex();
     }
 
-    public void Save(StateWriter writer)
+    public void Save(SavedStateWriter writer)
     {
         writer.Write<long>(Count);
         for (int slot = 0; slot < Count; slot++)
@@ -146,7 +146,7 @@ internal sealed class NodeTable
         }
     }
 
-    public void Load(StateReader reader)
+    public void Load(SavedStateReader reader)
     {
         Span<byte> buffer = stackalloc byte[NodeId.MaxBytes];
         for (long left = reader.ReadCount(0, _memory.Limit / BytesPerNode); left > 0; left--)

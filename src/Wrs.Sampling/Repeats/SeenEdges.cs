@@ -44,7 +44,7 @@ internal sealed class SeenEdges(MemoryBudget memory, int sectionGroups)
         return seen;
     }
 
-    public static SeenEdges Load(StateReader reader, MemoryBudget memory, int sectionGroups, int maxDoublings)
+    public static SeenEdges Load(SavedStateReader reader, MemoryBudget memory, int sectionGroups, int maxDoublings)
     {
         var seen = new SeenEdges(memory, sectionGroups) { _sectionBits = (1u << (int)reader.ReadCount(0, maxDoublings)) - 1 };
         seen.Count = reader.ReadCount(0, seen.Capacity);
@@ -127,7 +127,7 @@ internal sealed class SeenEdges(MemoryBudget memory, int sectionGroups)
         return before - kept;
     }
 
-    public void Save(StateWriter writer)
+    public void Save(SavedStateWriter writer)
     {
         writer.Write<long>(Doublings);
         writer.Write(Count);

@@ -69,20 +69,20 @@ internal struct BlockPool
         _free[0] = this[0] = 0;
     }
 
-    public readonly void Save(StateWriter writer) => writer.Write(_counts);
+    public readonly void Save(SavedStateWriter writer) => writer.Write(_counts);
 
-    public void Load(StateReader reader)
+    public void Load(SavedStateReader reader)
     {
         // With the largest first, no block straddles a group.
         PerOrder counts = reader.Read<PerOrder>();
         for (int order = NeighbourList.MaxOrder; order > 0; order--)
         {
             long entries = (long)counts[order] << order;
-            StateReader.Require(_memory.HasRoomFor(entries * NeighbourList.EntryBytes), "its lists pass its memory cap");
+            SavedStateReader.Require(_memory.HasRoomFor(entries * NeighbourList.EntryBytes), "its lists pass its memory cap");
             Carve(Extend(entries), entries, order);
         }
 
-        StateReader.Require(_length % Lanes.Count == 0, "its lists do not fill whole groups");
+        SavedStateReader.Require(_length % Lanes.Count == 0, "its lists do not fill whole groups");
     }
 
     private static int EntriesTaken(int order) => Math.Max(1 << order, Lanes.Count);

@@ -128,7 +128,7 @@ internal sealed class EdgeSampler(SampleGraph graph, double alpha, ulong randomS
         return count;
     }
 
-    public void Save(StateWriter writer)
+    public void Save(SavedStateWriter writer)
     {
         writer.Write<long>(_roomCapacity);
         writer.Write<long>(_reservoirCapacity);
@@ -141,7 +141,7 @@ internal sealed class EdgeSampler(SampleGraph graph, double alpha, ulong randomS
         graph.Save(writer);
     }
 
-    public void Load(StateReader reader)
+    public void Load(SavedStateReader reader)
     {
         _roomCapacity = (int)reader.ReadCount(0, NeighbourList.MaxCount);
         _reservoirCapacity = (int)reader.ReadCount(LeastReservoir, NeighbourList.MaxCount - _roomCapacity);

@@ -190,7 +190,7 @@ internal sealed class SampleGraph
         LinkAll();
     }
 
-    public void Save(StateWriter writer)
+    public void Save(SavedStateWriter writer)
     {
         _lists.Pool.Save(writer);
         writer.Write<long>(_edges[Room].Extent);
@@ -208,13 +208,13 @@ internal sealed class SampleGraph
         }
     }
 
-    public void Load(StateReader reader, int roomCapacity, int reservoirCapacity)
+    public void Load(SavedStateReader reader, int roomCapacity, int reservoirCapacity)
     {
         _lists.Pool.Load(reader);
         for (int slot = 0; slot < _nodes.Count; slot++)
         {
             ref NeighbourList list = ref _nodes[slot].Neighbours;
-            StateReader.Require(_lists.Pool.HasFree(list.Order), "a list has no block");
+            SavedStateReader.Require(_lists.Pool.HasFree(list.Order), "a list has no block");
             list = _lists.Create(list.Order);
         }
 
@@ -229,13 +229,13 @@ internal sealed class SampleGraph
         LinkAll();
     }
 
-    private void LoadEdges(StateReader reader, ref DenseList<SampledEdge> edges, int capacity)
+    private void LoadEdges(SavedStateReader reader, ref DenseList<SampledEdge> edges, int capacity)
     {
         edges.SetExtent((int)reader.ReadCount(0, Math.Min(NeighbourList.MaxCount, _memory.Limit / Unsafe.SizeOf<SampledEdge>())));
         for (long left = reader.ReadCount(0, Math.Min(edges.Extent, capacity)); left > 0; left--)
         {
             SampledEdge edge = reader.Read<SampledEdge>();
-            StateReader.Require(Math.Max((uint)edge.Source, (uint)edge.Target) < _nodes.Count && edge.Source != edge.Target, "an edge has no nodes");
+            SavedStateReader.Require(Math.Max((uint)edge.Source, (uint)edge.Target) < _nodes.Count && edge.Source != edge.Target, "an edge has no nodes");
             edges.Add(edge);
         }
     }
@@ -293,7 +293,7 @@ internal sealed class SampleGraph
 
             SampledEdge edge = this[PlaceAt(number)];
             NeighbourList source = _nodes[edge.Source].Neighbours, target = _nodes[edge.Target].Neighbours;
-            StateReader.Require(source.Count < source.Capacity && target.Count < target.Capacity && Find(source, edge.Target) == Nowhere, "an edge does not fit its lists");
+            SavedStateReader.Require(source.Count < source.Capacity && target.Count < target.Capacity && Find(source, edge.Target) == Nowhere, "an edge does not fit its lists");
             Link(edge.Source, edge.Target, PlaceAt(number));
         }
     }

@@ -46,7 +46,7 @@ internal sealed class ShardCombiner : IGraphCounts
 
     private long SummaryBytes => _shards.Length * Unsafe.SizeOf<Summary>();
 
-    public static ShardCombiner Load(Stream stream) => StateReader.Load(stream, StateKind.Combiner, static reader =>
+    public static ShardCombiner Load(Stream stream) => SavedStateReader.Load(stream, StateKind.Combiner, static reader =>
     {
         var combiner = new ShardCombiner(reader.ReadCount(MemoryPlan.LeastBytes, long.MaxValue), ShardPlan.Load(reader));
         foreach (ref Summary shard in combiner._shards.AsSpan())
@@ -74,7 +74,7 @@ internal sealed class ShardCombiner : IGraphCounts
 
     public int TakeChangedNodes(int limit, Action<NodeEstimate>? take) => _nodes.TakeChanged(limit, take);
 
-    public void Save(Stream stream) => StateWriter.Save(stream, StateKind.Combiner, writer =>
+    public void Save(Stream stream) => SavedStateWriter.Save(stream, StateKind.Combiner, writer =>
     {
         writer.Write(MemoryCap);
         writer.Write<long>(Plan.Count);

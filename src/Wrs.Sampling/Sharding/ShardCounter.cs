@@ -33,7 +33,7 @@ internal sealed class ShardCounter
     /// <summary>Receives reports, and during <see cref="Apply"/> the changes of evicted nodes. Null discards them and leaves the same state.</summary>
     public ReportWriter? Writer { get; set; }
 
-    public static ShardCounter Load(Stream stream) => StateReader.Load(stream, StateKind.Shard, static reader =>
+    public static ShardCounter Load(Stream stream) => SavedStateReader.Load(stream, StateKind.Shard, static reader =>
     {
         var plan = ShardPlan.Load(reader);
         return new ShardCounter(new(plan, (int)reader.ReadCount(0, plan.Count - 1)), role => Estimator.Load(reader, role));
@@ -56,7 +56,7 @@ internal sealed class ShardCounter
         Send();
     }
 
-    public void Save(Stream stream) => StateWriter.Save(stream, StateKind.Shard, writer =>
+    public void Save(Stream stream) => SavedStateWriter.Save(stream, StateKind.Shard, writer =>
     {
         writer.Write<long>(Plan.Count);
         writer.Write<long>(Shard);

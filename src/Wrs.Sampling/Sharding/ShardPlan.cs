@@ -40,10 +40,10 @@ internal sealed class ShardPlan
     /// <summary>What a triangle counts for over all shards: a common multiple of the numbers of shards that one can lie in.</summary>
     public int Scale => (Colours - 1) * (Colours - 2);
 
-    public static ShardPlan Load(StateReader reader)
+    public static ShardPlan Load(SavedStateReader reader)
     {
         int shards = (int)reader.ReadCount(1, int.MaxValue);
-        StateReader.Require(ColoursFor(shards) is not null, "no plan has its number of shards");
+        SavedStateReader.Require(ColoursFor(shards) is not null, "no plan has its number of shards");
         return new(shards);
     }
 

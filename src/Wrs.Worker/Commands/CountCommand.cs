@@ -61,7 +61,7 @@ internal sealed class CountCommand : SettingsCommand
         var notices = new CounterNotices(text => progress.Say($"{text}."), text => progress.Warn($"{text}."));
         notices.Observe(counter.Statistics);
         long events = 0;
-        ReadAhead.Run(input, (batch, share) =>
+        BackgroundParsing.Run(input, (batch, share) =>
         {
             counter.Apply(batch);
             notices.Observe(counter.Statistics);

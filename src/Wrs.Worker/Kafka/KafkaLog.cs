@@ -88,11 +88,3 @@ internal sealed class KafkaLog(Cluster cluster, Retries retries) : ILog
         return [.. partitions.Select(partition => found[partition.ToKafka()])];
     }
 }
-
-internal static class KafkaConversions
-{
-    public static TopicPartition ToKafka(this LogPartition partition) => new(partition.Topic, partition.Index);
-
-    public static IEnumerable<TopicPartitionOffset> ToKafka(this IEnumerable<(LogPartition Partition, long Offset)> offsets) =>
-        offsets.Select(entry => new TopicPartitionOffset(entry.Partition.ToKafka(), entry.Offset));
-}

@@ -36,13 +36,3 @@ internal sealed class QueryUnavailableException(string reason) : Exception(reaso
     /// <summary>The replica that does answer, as <c>host:port</c>, when it is known.</summary>
     public string? Owner { get; init; }
 }
-
-internal enum TimedStep
-{
-    Commit,
-    Snapshot,
-    Restore,
-}
-
-/// <summary>Told how long a task took over one step.</summary>
-internal delegate void StepTimer(TaskId task, TimedStep step, TimeSpan duration);

@@ -20,7 +20,7 @@ public sealed class RebalanceTests(SharedBroker broker)
         for (int round = 0; round < Scale.Of(usual: 2, longer: 12); round++)
         {
             replicas.AddRange([.. Enumerable.Range(0, processes - replicas.Count).Select(_ => job.Start())]);
-            await ShardedJob.WaitUntilAllWorkAsync(replicas);
+            await TaskSpread.WaitUntilAllWorkAsync(replicas);
             await job.WaitForProgressAsync();
             await Task.Delay(random.Next(1000), TestContext.Current.CancellationToken);
 
@@ -40,12 +40,12 @@ public sealed class RebalanceTests(SharedBroker broker)
         job.Flags.AddRange(["--shards", "4", "--routers", "1"]);
         await job.SendAsync(TestGraphs.Churn(seed: 1, 2000));
         WrsProcess[] old = [job.Start(), job.Start()];
-        await ShardedJob.WaitUntilAllWorkAsync(old);
+        await TaskSpread.WaitUntilAllWorkAsync(old);
         await job.WaitUntilExactAsync();
         int restores = old.Sum(replica => replica.CountInLog("Restoring"));
 
         WrsProcess added = job.Start();
-        await ShardedJob.WaitUntilAllWorkAsync([.. old, added]);
+        await TaskSpread.WaitUntilAllWorkAsync([.. old, added]);
 
         Assert.Equal(2, added.CountInLog("Restoring"));
         Assert.Equal(restores, old.Sum(replica => replica.CountInLog("Restoring")));

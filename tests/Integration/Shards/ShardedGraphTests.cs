@@ -16,7 +16,7 @@ public sealed class ShardedGraphTests(SharedBroker broker)
         TestEdge[] events = TestGraphs.Shared(stream);
         await using TestJob job = await broker.NewJobAsync(partitions: 6);
         WrsProcess[] replicas = [.. Enumerable.Range(0, processes).Select(_ => job.Start("--shards", $"{shards}"))];
-        await ShardedJob.WaitUntilAllWorkAsync(replicas);
+        await TaskSpread.WaitUntilAllWorkAsync(replicas);
 
         await job.SendAsync(events);
 

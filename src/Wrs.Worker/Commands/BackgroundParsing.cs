@@ -4,7 +4,7 @@ using Wrs.Sampling;
 namespace Wrs.Worker.Commands;
 
 /// <summary>Parses on a second thread while the caller counts. The order of events is unchanged.</summary>
-internal static class ReadAhead
+internal static class BackgroundParsing
 {
     private const int Batches = 8;
 

@@ -7,7 +7,7 @@ using static Wrs.Sampling.Persistence.StateFormat;
 namespace Wrs.Sampling.Persistence;
 
 /// <summary>Streams a state out in checksummed blocks.</summary>
-internal sealed class StateWriter
+internal sealed class SavedStateWriter
 {
     private const int End = LengthBytes + ContentBytes;
 
@@ -16,12 +16,12 @@ internal sealed class StateWriter
     private int _position = LengthBytes;
     private ulong _checksum;
 
-    private StateWriter(Stream stream) => _stream = stream;
+    private SavedStateWriter(Stream stream) => _stream = stream;
 
-    public static void Save(Stream stream, StateKind kind, Action<StateWriter> content)
+    public static void Save(Stream stream, StateKind kind, Action<SavedStateWriter> content)
     {
         ArgumentNullException.ThrowIfNull(stream);
-        var writer = new StateWriter(stream);
+        var writer = new SavedStateWriter(stream);
         BinaryPrimitives.WriteUInt64LittleEndian(writer._frame, Magic | ((ulong)StateFormat.Version << 32) | ((ulong)kind << 48));
         writer.Send(HeaderBytes);
         content(writer);

@@ -2,7 +2,7 @@ using Wrs.Tests.Harness;
 
 namespace Wrs.Tests.Integration.Shards;
 
-internal static class ShardedJob
+internal static class TaskSpread
 {
     /// <summary>Waits until every task of the job is running, spread evenly over these replicas.</summary>
     public static async Task WaitUntilAllWorkAsync(params IReadOnlyList<WrsProcess> replicas)

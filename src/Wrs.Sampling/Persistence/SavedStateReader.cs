@@ -8,7 +8,7 @@ using static Wrs.Sampling.Persistence.StateFormat;
 namespace Wrs.Sampling.Persistence;
 
 /// <summary>Streams a state in. No byte is handed out before its block has passed its checksum, and none is read past the last block.</summary>
-internal sealed class StateReader
+internal sealed class SavedStateReader
 {
     private readonly Stream _stream;
     private readonly byte[] _frame = ArrayPool<byte>.Shared.Rent(FrameBytes);
@@ -17,12 +17,12 @@ internal sealed class StateReader
     private bool _last;
     private ulong _checksum;
 
-    private StateReader(Stream stream) => _stream = stream;
+    private SavedStateReader(Stream stream) => _stream = stream;
 
-    public static T Load<T>(Stream stream, StateKind kind, Func<StateReader, T> content)
+    public static T Load<T>(Stream stream, StateKind kind, Func<SavedStateReader, T> content)
     {
         ArgumentNullException.ThrowIfNull(stream);
-        var reader = new StateReader(stream);
+        var reader = new SavedStateReader(stream);
         reader.ReadHeader(kind);
         T state = content(reader);
         Require(reader._last && reader._position == reader._end, "it is longer than its content");
