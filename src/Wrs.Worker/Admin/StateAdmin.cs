@@ -46,12 +46,7 @@ internal static class StateAdmin
     private static void Connected(WorkerSettings settings, Action<Cluster, Retries> work)
     {
         using var cluster = new Cluster(settings, NullLogger.Instance);
-        if (cluster.Probe() is { } unreachable)
-        {
-            cluster.ThrowIfRefused();
-            throw new StopException($"{unreachable}.");
-        }
-
+        cluster.RequireReachable(patience: TimeSpan.Zero);
         try
         {
             work(cluster, new(settings.AppId, new(TimeProvider.System), CancellationToken.None));
@@ -66,8 +61,7 @@ internal static class StateAdmin
     private static Job StoredJob(WorkerSettings settings, KafkaLog log)
     {
         var job = new Job(settings);
-        using ILogScanner scanner = log.OpenScanner();
-        Manifest stored = (log.Describe(job.StateTopic) is null ? null : new StateReader(log, scanner, new(job.StateTopic, 0), onlooker: true).ReadManifest()) ?? throw NoState(job);
+        Manifest stored = (log.Describe(job.StateTopic) is null ? null : StateReader.PeekManifest(log, new(job.StateTopic, 0))) ?? throw NoState(job);
         return new(settings with { Shards = stored.Shards, Routers = stored.Routers });
     }
 

@@ -1,6 +1,5 @@
 using System.CommandLine;
 using System.CommandLine.Help;
-using System.Reflection;
 using Confluent.Kafka;
 using Wrs.Formats.Files;
 
@@ -68,7 +67,7 @@ internal static class CommandLine
 
         if (parsed.GetResult(version) is { Implicit: false })
         {
-            surroundings.Output.WriteLine(typeof(CommandLine).Assembly.GetCustomAttribute<AssemblyInformationalVersionAttribute>()!.InformationalVersion);
+            surroundings.Output.WriteLine(Release.Build);
             return 0;
         }
 

@@ -29,24 +29,9 @@ internal sealed class EdgeProducer : IDisposable
 
     public EdgeProducer(KafkaSettings kafka, string topic, ProgressLine messages)
     {
-        var config = new ProducerConfig
-        {
-            ClientId = "wrs-produce",
-            EnableIdempotence = true,
-            Partitioner = Partitioner.Murmur2Random,
-            AllowAutoCreateTopics = false,
-            CompressionType = CompressionType.Lz4,
-            LingerMs = 10,
-            ReconnectBackoffMaxMs = 2_000,
-
-            // Long enough for a broker to restart.
-            MessageTimeoutMs = 60_000,
-            DeliveryReportFields = "none",
-        };
-        KafkaProperties.Apply(kafka, config);
         (_topic, _messages, _onDelivery) = (new(topic, Partition.Any), messages, OnDelivery);
         _cluster = new(new() { Kafka = kafka, Inputs = [topic] }, NullLogger.Instance);
-        _producer = _cluster.Producer(config);
+        _producer = _cluster.Producer(ClientSettings.Produce(kafka));
     }
 
     public long Sent { get; private set; }
@@ -54,15 +39,7 @@ internal sealed class EdgeProducer : IDisposable
     /// <summary>Reaches the cluster, and creates the topic if it is missing.</summary>
     public void PrepareTopic(int? partitions)
     {
-        for (long began = Stopwatch.GetTimestamp(); _cluster.Probe() is { } unreachable; Thread.Sleep(100))
-        {
-            _cluster.ThrowIfRefused();
-            if (Stopwatch.GetElapsedTime(began) + Cluster.RequestTimeout > Patience)
-            {
-                throw new StopException($"{unreachable}.");
-            }
-        }
-
+        _cluster.RequireReachable(Patience);
         TopicMetadata topic = Describe();
         if (topic.Error.Code == ErrorCode.UnknownTopicOrPart)
         {
@@ -128,8 +105,7 @@ internal sealed class EdgeProducer : IDisposable
         }
         catch (KafkaException error)
         {
-            string cause = (error as CreateTopicsException)?.Results[0].Error.Reason ?? error.Error.Reason;
-            throw new StopException($"The topic {_topic.Topic} does not exist and cannot be created: {cause.TrimEnd('.')}. "
+            throw new StopException($"The topic {_topic.Topic} does not exist and cannot be created: {Retries.Cause(error).Reason.TrimEnd('.')}. "
                 + "Create it, or check --topic.");
         }
 

@@ -31,7 +31,7 @@ internal static class WorkerHost
 
         // Listening comes first, so that a replica with a bad address never takes a task from a good one.
         await using WebApplication web = await WebServer.StartAsync(settings, replica, meter, loggers, TimeProvider.System);
-        log.LogInformation("wrs {Version}, job {AppId}, listening on {Address}", ReplicaStatus.Release, settings.AppId, string.Join(' ', web.Urls));
+        log.LogInformation("wrs {Version}, job {AppId}, listening on {Address}", Release.Version, settings.AppId, string.Join(' ', web.Urls));
 
         using var stop = CancellationTokenSource.CreateLinkedTokenSource(cancellation, web.Lifetime.ApplicationStopping);
         Task running = Task.Factory.StartNew(() => replica.Run(web.Urls.First(), stop.Token), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);

@@ -72,6 +72,27 @@ internal static class ClientSettings
         RetryBackoffMs = 20,
     });
 
+    /// <summary>For <c>wrs produce</c>, which belongs to no job.</summary>
+    public static ProducerConfig Produce(KafkaSettings kafka)
+    {
+        var config = new ProducerConfig
+        {
+            ClientId = "wrs-produce",
+            EnableIdempotence = true,
+            Partitioner = Partitioner.Murmur2Random,
+            AllowAutoCreateTopics = false,
+            CompressionType = CompressionType.Lz4,
+            LingerMs = 10,
+            ReconnectBackoffMaxMs = 2_000,
+
+            // Long enough for a broker to restart.
+            MessageTimeoutMs = 60_000,
+            DeliveryReportFields = "none",
+        };
+        KafkaProperties.Apply(kafka, config);
+        return config;
+    }
+
     private static int InputFetchBytes(WorkerSettings settings) => settings.Shards > 1 ? 2 << 20 : 6 << 20;
 
     private static ConsumerConfig Consumer(WorkerSettings settings, ConsumerConfig config)

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using Confluent.Kafka;
 using Microsoft.Extensions.Logging;
 using Wrs.Worker.Settings;
@@ -46,6 +47,19 @@ internal sealed class Cluster : IDisposable
         catch (KafkaException failure)
         {
             return $"No Kafka broker answers at {Settings.Kafka.Brokers} ({(_refusal ?? _lastError ?? failure.Error).Reason}). Check --brokers, the network and the TLS and SASL properties";
+        }
+    }
+
+    /// <summary>Stops unless a broker answers. It tries again for as long as another try would end within the patience.</summary>
+    public void RequireReachable(TimeSpan patience)
+    {
+        for (long began = Stopwatch.GetTimestamp(); Probe() is { } unreachable; Thread.Sleep(100))
+        {
+            ThrowIfRefused();
+            if (Stopwatch.GetElapsedTime(began) + RequestTimeout > patience)
+            {
+                throw new StopException($"{unreachable}.");
+            }
         }
     }
 

@@ -55,13 +55,9 @@ internal sealed class OwnTopics(Job job, Cluster cluster, Retries retries)
     /// <summary>Stops before anything is created or fenced if the stored job has another number of shards.</summary>
     public void RequireSameLayout()
     {
-        if (!cluster.IsMock && _log.Describe(job.StateTopic) is not null)
+        if (!cluster.IsMock && _log.Describe(job.StateTopic) is not null && StateReader.PeekManifest(_log, new(job.StateTopic, 0)) is { } stored)
         {
-            using ILogScanner scanner = _log.OpenScanner();
-            if (new StateReader(_log, scanner, new(job.StateTopic, 0), onlooker: true).ReadManifest() is { } stored)
-            {
-                job.RequireSameLayout(stored);
-            }
+            job.RequireSameLayout(stored);
         }
     }
 

@@ -18,6 +18,13 @@ internal sealed class StateReader(ILog log, ILogScanner scanner, LogPartition pa
 {
     private OffsetRange _range;
 
+    /// <summary>The last manifest as an onlooker sees it, for a caller that restores nothing.</summary>
+    public static Manifest? PeekManifest(ILog log, LogPartition partition)
+    {
+        using ILogScanner scanner = log.OpenScanner();
+        return new StateReader(log, scanner, partition, onlooker: true).ReadManifest();
+    }
+
     /// <summary>Null if nothing was ever committed.</summary>
     public Manifest? ReadManifest()
     {

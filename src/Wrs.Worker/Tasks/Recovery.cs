@@ -39,8 +39,7 @@ internal static class Recovery
     /// <summary>An owner that was paused can find signs of loss that are only its successor's work. Ask this before stopping the job.</summary>
     public static void ThrowIfSuperseded(TaskContext task, ILog log, long sequence)
     {
-        using ILogScanner scanner = log.OpenScanner();
-        if (new StateReader(log, scanner, task.Job.StateOf(task.Id), onlooker: true).ReadManifest()?.Progress.Sequence > sequence)
+        if (StateReader.PeekManifest(log, task.Job.StateOf(task.Id))?.Progress.Sequence > sequence)
         {
             throw new LogInterruptedException("another replica has taken the task over");
         }

@@ -39,7 +39,7 @@ internal sealed class ReplicaMetrics(Meter meter, IReplicaView replica, WorkerSe
     private void RegisterReplica()
     {
         Gauge("wrs_info", "Always 1; the labels name the job and the release.",
-            () => [Point(1, ("app_id", settings.AppId), ("version", ReplicaStatus.Release))]);
+            () => [Point(1, ("app_id", settings.AppId), ("version", Release.Version))]);
         Gauge("wrs_ready", "1 while this replica is ready.", () => One(replica.NotReady is null));
         Gauge("wrs_publisher", "1 while this replica owns the task that publishes.", () => One(replica.Tasks.Any(task => task.Id.Publishes)));
         Gauge("wrs_tasks", "Tasks that this replica owns.", () => Enum.GetValues<TaskPhase>().Select(

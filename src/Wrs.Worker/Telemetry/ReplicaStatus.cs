@@ -1,4 +1,3 @@
-using System.Reflection;
 using System.Text.Json;
 using Wrs.Worker.Settings;
 using Wrs.Worker.Status;
@@ -8,9 +7,6 @@ namespace Wrs.Worker.Telemetry;
 /// <summary>What a replica is doing, as the JSON of <c>/v1/status</c>. Times are ages, so the reader's clock does not matter.</summary>
 internal static class ReplicaStatus
 {
-    public static string Release { get; } =
-        typeof(ReplicaStatus).Assembly.GetCustomAttribute<AssemblyInformationalVersionAttribute>()!.InformationalVersion.Split('+')[0];
-
     public static string Name(TaskPhase phase) => phase.ToString().ToLowerInvariant();
 
     public static double? SecondsSince(this TimeProvider clock, DateTimeOffset? moment) =>
@@ -23,7 +19,7 @@ internal static class ReplicaStatus
         var status = new
         {
             settings.AppId,
-            Version = Release,
+            Release.Version,
             settings.Inputs,
             replica.NotReady,
             PublishIntervalSeconds = settings.PublishInterval.TotalSeconds,
