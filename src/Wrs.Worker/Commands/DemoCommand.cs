@@ -35,6 +35,6 @@ internal sealed class DemoCommand : SettingsCommand
         EdgeFileOptions options = given.File() with { Live = true };
         using var messages = new ProgressLine(surroundings);
         using InputFiles? input = parsed.GetValue(_file) is { } path ? new([path], options, messages) : null;
-        return DemoRun.RunAsync(settings, new(input is null ? null : input.Read, events, rate), CancellationToken.None).GetAwaiter().GetResult();
+        return DemoRun.RunAsync(settings, new(input is null ? null : input.Read, events, rate)).GetAwaiter().GetResult();
     }
 }

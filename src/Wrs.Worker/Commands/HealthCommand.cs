@@ -8,5 +8,5 @@ namespace Wrs.Worker.Commands;
 internal sealed class HealthCommand() : SettingsCommand("health", "Ask a local worker whether it is ready, for container health checks.", [SettingTable.Urls])
 {
     protected override int Run(ParseResult parsed, GivenSettings given, Surroundings surroundings) =>
-        ReadinessProbe.RunAsync(given.Get(SettingTable.Urls), CancellationToken.None).GetAwaiter().GetResult();
+        ReadinessProbe.RunAsync(given.Get(SettingTable.Urls)).GetAwaiter().GetResult();
 }

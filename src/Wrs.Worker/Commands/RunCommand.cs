@@ -8,5 +8,5 @@ namespace Wrs.Worker.Commands;
 internal sealed class RunCommand() : SettingsCommand("run", "Run the worker: read edges from Kafka, and publish live estimates.", SettingTable.ForRun)
 {
     protected override int Run(ParseResult parsed, GivenSettings given, Surroundings surroundings) =>
-        WorkerHost.RunAsync(given.Worker(), CancellationToken.None).GetAwaiter().GetResult();
+        WorkerHost.RunAsync(given.Worker()).GetAwaiter().GetResult();
 }

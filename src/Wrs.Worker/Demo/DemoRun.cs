@@ -24,7 +24,7 @@ internal static class DemoRun
     private static readonly TimeSpan Tick = TimeSpan.FromMilliseconds(25);
     private static readonly TimeSpan RowInterval = TimeSpan.FromSeconds(1);
 
-    public static async Task<int> RunAsync(WorkerSettings settings, DemoOptions options, CancellationToken cancellation)
+    public static async Task<int> RunAsync(WorkerSettings settings, DemoOptions options)
     {
         long seed = settings.Counter.Seed ?? Random.Shared.Next();
         settings = settings with { AppId = "demo", Shards = 1, Counter = settings.Counter with { Seed = seed } };
@@ -33,7 +33,7 @@ internal static class DemoRun
         var feed = new DemoFeed(read, broker.Send, options.Events ?? long.MaxValue);
         double rate = options.Rate ?? Math.Max(options.ReadFile is null ? GeneratedRate : FileRate, (options.Events ?? 0) / LongestBoundedRunSeconds);
 
-        return await WorkerHost.RunAsync(settings with { Kafka = new() { Brokers = broker.Address } }, mockBroker: true, ShowAsync, cancellation);
+        return await WorkerHost.RunAsync(settings with { Kafka = new() { Brokers = broker.Address } }, mockBroker: true, ShowAsync);
 
         Task ShowAsync(IReplicaView replica, string address, CancellationToken stop)
         {

@@ -7,9 +7,8 @@ namespace Wrs.Worker.Hosting;
 internal static class ReadinessProbe
 {
     /// <param name="urls">The addresses that the worker was told to listen on.</param>
-    /// <param name="cancellation">Ends the wait.</param>
     /// <exception cref="StopException">The worker is not ready.</exception>
-    public static async Task<int> RunAsync(string urls, CancellationToken cancellation)
+    public static async Task<int> RunAsync(string urls)
     {
         BindingAddress listening = BindingAddress.Parse(urls.Split(';')[0]);
         string host = listening.Host is "*" or "+" or "0.0.0.0" or "[::]" ? "127.0.0.1" : listening.Host;
@@ -17,10 +16,10 @@ internal static class ReadinessProbe
         using var client = new HttpClient(new SocketsHttpHandler { UseProxy = false, AllowAutoRedirect = false }) { Timeout = TimeSpan.FromSeconds(5) };
         try
         {
-            using HttpResponseMessage answer = await client.GetAsync(address, cancellation);
+            using HttpResponseMessage answer = await client.GetAsync(address);
             return answer.IsSuccessStatusCode
                 ? 0
-                : throw new StopException($"The worker is not ready: {SafeText.Show(await answer.Content.ReadAsStringAsync(cancellation))}");
+                : throw new StopException($"The worker is not ready: {SafeText.Show(await answer.Content.ReadAsStringAsync())}");
         }
         catch (Exception failure) when (failure is HttpRequestException or TaskCanceledException)
         {

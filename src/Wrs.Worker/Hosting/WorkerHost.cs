@@ -18,10 +18,10 @@ internal static class WorkerHost
     private static readonly TimeSpan ReplicaGrace = TimeSpan.FromSeconds(8.5);
     private static readonly TimeSpan HttpGrace = TimeSpan.FromSeconds(0.5);
 
-    public static Task<int> RunAsync(WorkerSettings settings, CancellationToken cancellation) =>
-        RunAsync(settings, mockBroker: false, (_, _, stop) => Task.Delay(Timeout.Infinite, stop), cancellation);
+    public static Task<int> RunAsync(WorkerSettings settings) =>
+        RunAsync(settings, mockBroker: false, (_, _, stop) => Task.Delay(Timeout.Infinite, stop));
 
-    public static async Task<int> RunAsync(WorkerSettings settings, bool mockBroker, Companion companion, CancellationToken cancellation)
+    public static async Task<int> RunAsync(WorkerSettings settings, bool mockBroker, Companion companion)
     {
         using ILoggerFactory loggers = WorkerLogging.Create(settings);
         using var meter = new Meter("wrs");
@@ -33,7 +33,7 @@ internal static class WorkerHost
         await using WebApplication web = await WebServer.StartAsync(settings, replica, meter, loggers, TimeProvider.System);
         log.LogInformation("wrs {Version}, job {AppId}, listening on {Address}", Release.Version, settings.AppId, string.Join(' ', web.Urls));
 
-        using var stop = CancellationTokenSource.CreateLinkedTokenSource(cancellation, web.Lifetime.ApplicationStopping);
+        using var stop = CancellationTokenSource.CreateLinkedTokenSource(web.Lifetime.ApplicationStopping);
         Task running = Task.Factory.StartNew(() => replica.Run(web.Urls.First(), stop.Token), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
         Task beside = Task.Run(() => companion(replica, web.Urls.First(), stop.Token), CancellationToken.None);
         await Task.WhenAny(running, beside, Task.Delay(Timeout.Infinite, stop.Token));
