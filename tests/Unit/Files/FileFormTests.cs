@@ -133,7 +133,7 @@ public sealed class FileFormTests
             events += batch.Count;
         }
 
-        Assert.InRange(GC.GetAllocatedBytesForCurrentThread() - before, 0, 1000);
+        Assert.InRange(GC.GetAllocatedBytesForCurrentThread() - before, 0, Allocations.Noise);
         Assert.Equal(Rows, events);
     }
 

@@ -81,7 +81,7 @@ public class TriangleCounterTests
 
     [Theory]
     [InlineData(1000, null, 0.1, "The memory cap must be at least 16KiB, not 1000 bytes.")]
-    [InlineData(1 << 20, 1, 0.1, "The sample size must be from 2 to 134217727 edges, not 1.")]
+    [InlineData(1 << 20, 1, 0.1, "The sample size must be from 2 to 134217726 edges, not 1.")]
     [InlineData(1 << 20, null, 1, "Alpha must be at least 0 and less than 1, not 1.")]
     [InlineData(1 << 20, null, double.NaN, "Alpha must be at least 0 and less than 1, not NaN.")]
     public void OptionsThatCannotBeMetAreRefusedInPlainWords(long memory, int? sampleSize, double alpha, string message) =>

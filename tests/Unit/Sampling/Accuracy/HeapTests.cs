@@ -24,8 +24,7 @@ public class HeapTests
         Assert.True(counter.Statistics is { AdmittedShare: < 0.5, EvictedNodes: > 100_000 });
         Assert.InRange(end - start, Cap / 2, Cap);
 
-        // A round of thinning allocates one enumerator.
-        Assert.InRange(end - settled, 0, 200);
+        Assert.InRange(end - settled, 0, Allocations.Noise);
     }
 
     [Fact]

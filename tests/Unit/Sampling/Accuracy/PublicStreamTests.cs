@@ -82,7 +82,7 @@ public class PublicStreamTests
 
         Trials.Report($"{name}, {percent}%{(thinned ? ", thinned" : "")}: {scores}");
         Assert.InRange(scores.Coverage, Eased(percent == 10 ? 0.92 : 0.90, seeds, 500), 1);
-        
+
         // Where the error nears the count itself, flooring the output at 0 lifts its mean.
         Assert.InRange(scores.Bias, -4, scores.GlobalError < 0.4 ? 4 : double.MaxValue);
         Assert.InRange(scores.Width, 0, name is "hepph" or "facebook-wall" && !thinned ? Scale.Of(1.6, 1.25) : double.MaxValue);
