@@ -2,6 +2,7 @@ using Wrs.Formats;
 using Wrs.Formats.Files;
 using Wrs.Sampling;
 using Wrs.Sampling.Sharding;
+using Wrs.Worker.Tasks;
 using static Wrs.Worker.Settings.SettingTable;
 
 namespace Wrs.Worker.Settings;
@@ -100,8 +101,7 @@ internal sealed class GivenSettings(Setting[] taken, SettingLayer flags, Setting
             LogLevel = Get(SettingTable.LogLevel),
             Kafka = taken.Contains(Brokers) ? Kafka() : new(),
         };
-        string[] ownTopics = ["estimates", "state", "dead-letters", "repartition", "reports"];
-        return settings.Inputs.FirstOrDefault(input => ownTopics.Any(suffix => input == $"{settings.AppId}-{suffix}")) is { } own
+        return settings.Inputs.Intersect(new Job(settings).Topics).FirstOrDefault() is { } own
             ? throw new UsageException($"The input {own} is one of the job's own topics. Choose another --input or --app-id.")
             : settings;
     }

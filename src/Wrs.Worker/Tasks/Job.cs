@@ -22,6 +22,9 @@ internal sealed class Job(WorkerSettings settings)
 
     public string ReportsTopic { get; } = $"{settings.AppId}-reports";
 
+    /// <summary>Every topic that a job of this name may write, sharded or not.</summary>
+    public string[] Topics => [EstimatesTopic, StateTopic, DeadLetterTopic, RepartitionTopic, ReportsTopic];
+
     public int Shards => Settings.Shards;
 
     public int Routers => IsSharded ? Settings.Routers : 0;
