@@ -32,8 +32,6 @@ internal sealed class CombineStage : IStage
 
     public EstimatePublisher Publisher { get; }
 
-    public bool HasMoreOutput => _combiner.HasChangedNodes;
-
     public void Save(Stream snapshot)
     {
         _combiner.Save(snapshot);

@@ -27,8 +27,6 @@ internal sealed class DirectStage : IStage
 
     public EstimatePublisher Publisher { get; }
 
-    public bool HasMoreOutput => Publisher.Counts.HasChangedNodes;
-
     public string? Problem => _intake.Problem;
 
     public void Save(Stream snapshot) => _counter.Save(snapshot);

@@ -15,7 +15,7 @@ internal interface IStage : IRestorable
     EstimatePublisher? Publisher => null;
 
     /// <summary>Whether output is waiting that the last commit did not carry.</summary>
-    bool HasMoreOutput => false;
+    bool HasMoreOutput => Publisher?.Counts.HasChangedNodes ?? false;
 
     /// <summary>Why <see cref="TryApply"/> last refused a record.</summary>
     string? Problem => null;

@@ -19,8 +19,6 @@ internal sealed class WitnessedStage(IStage stage, List<StageStep> steps) : ISta
 {
     public EstimatePublisher? Publisher => stage.Publisher;
 
-    public bool HasMoreOutput => stage.HasMoreOutput;
-
     public bool TryApply(in InputRecord record, LogPartition from)
     {
         steps.Add(new(from, new(record.Offset, record.HasKey ? record.Key.ToArray() : null, record.Value.ToArray(), record.Timestamp, null)));
